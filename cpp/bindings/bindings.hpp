@@ -1,0 +1,48 @@
+// What the binding files share. Each binds one part of the core, and holds no arithmetic.
+#pragma once
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <cstddef>
+#include <vector>
+
+#include "dbunderpin/execution.hpp"
+
+namespace dbunderpin::bindings {
+
+namespace py = pybind11;
+
+using Array = py::array_t<double, py::array::c_style | py::array::forcecast>;
+
+inline Array to_array(const std::vector<double>& values) {
+  return Array(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+inline std::vector<double> to_vector(const Array& values) {
+  return {values.data(), values.data() + values.size()};
+}
+
+/// Runs `work(execution)` without the GIL, and stops it if a signal handler raises, as on Ctrl-C.
+template <class Work>
+auto without_gil(std::size_t threads, Work work) {
+  const Execution execution(threads, [] {
+    const py::gil_scoped_acquire gil;
+    return PyErr_CheckSignals() != 0;
+  });
+  try {
+    const py::gil_scoped_release released;
+    return work(execution);
+  } catch (...) {
+    if (PyErr_Occurred()) throw py::error_already_set();
+    throw;
+  }
+}
+
+void bind_schedule(py::module_& module);
+void bind_pde(py::module_& module);
+void bind_quadrature(py::module_& module);
+void bind_lsm(py::module_& module);
+
+}  // namespace dbunderpin::bindings

@@ -1,0 +1,72 @@
+#include "dbunderpin/schedule.hpp"
+
+#include "bindings.hpp"
+#include "dbunderpin/solution.hpp"
+
+namespace dbunderpin::bindings {
+namespace {
+
+using namespace py::literals;
+
+constexpr py::ssize_t terms_per_date = 10;
+
+Schedule schedule_from_rows(const Array& rows) {
+  if (rows.ndim() != 2 || rows.shape(1) != terms_per_date) {
+    throw py::value_error("a schedule needs one row of ten terms for each date");
+  }
+  Schedule schedule;
+  for (py::ssize_t j = 0; j < rows.shape(0); ++j) {
+    const double* t = rows.data(j, 0);
+    schedule.dates.push_back({t[0], {t[1], t[2]}, t[3] != 0, t[4], {t[5], t[6]}, t[7], t[8], t[9]});
+  }
+  validate(schedule);
+  return schedule;
+}
+
+}  // namespace
+
+void bind_schedule(py::module_& module) {
+  module.attr("MAX_DATES") = max_dates;
+
+  py::class_<Schedule>(module, "Schedule")
+      .def(py::init(&schedule_from_rows), "rows"_a,
+           "A row holds time, claim weight, claim strike, can stop, stop cost, shortfall weight, "
+           "shortfall strike, deposit, growth and variance.");
+  py::class_<ContinuousSchedule>(module, "ContinuousSchedule");
+
+  module.def(
+      "bermudan_put",
+      [](double strike, double rate, double volatility, double maturity, std::size_t count) {
+        return bermudan_put({strike, rate, volatility, maturity}, count);
+      },
+      "strike"_a, "rate"_a, "volatility"_a, "maturity"_a, "exercise_count"_a);
+  module.def(
+      "american_put",
+      [](double strike, double rate, double volatility, double maturity) {
+        return american_put({strike, rate, volatility, maturity});
+      },
+      "strike"_a, "rate"_a, "volatility"_a, "maturity"_a);
+
+  py::class_<Estimate>(module, "Estimate")
+      .def_readonly("value", &Estimate::value)
+      .def_readonly("error", &Estimate::error)
+      .def_readonly("stop_now", &Estimate::stop_now)
+      .def_readonly("standard_error", &Estimate::standard_error)
+      .def_readonly("lower", &Estimate::lower)
+      .def_readonly("upper", &Estimate::upper);
+  py::class_<Boundary>(module, "Boundary")
+      .def_property_readonly("times", [](const Boundary& b) { return to_array(b.times); })
+      .def_property_readonly("stop_above", [](const Boundary& b) { return to_array(b.stop_above); })
+      .def_property_readonly("stop_below",
+                             [](const Boundary& b) { return to_array(b.stop_below); });
+  py::class_<Effort>(module, "Effort")
+      .def_readonly("nodes", &Effort::nodes)
+      .def_readonly("steps", &Effort::steps)
+      .def_readonly("paths", &Effort::paths);
+  py::class_<Solution>(module, "Solution")
+      .def_readonly("estimates", &Solution::estimates)
+      .def_readonly("boundary", &Solution::boundary)
+      .def_readonly("effort", &Solution::effort);
+}
+
+}  // namespace dbunderpin::bindings

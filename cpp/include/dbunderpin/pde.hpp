@@ -1,0 +1,34 @@
+// Continuous schedules by the penalty method of Forsyth and Vetzal (2002), "Quadratic convergence
+// for valuing American options using a penalty method", and by Crank-Nicolson without early stops.
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <vector>
+
+#include "dbunderpin/execution.hpp"
+#include "dbunderpin/schedule.hpp"
+#include "dbunderpin/solution.hpp"
+
+namespace dbunderpin::pde {
+
+inline constexpr std::size_t min_nodes = 8;
+inline constexpr std::size_t max_nodes = 100'000;
+inline constexpr std::size_t min_steps = 2;
+inline constexpr std::size_t max_steps = 100'000;
+
+struct Settings {
+  /// Used when no grid is given. If it cannot be met, the estimate's error says by how much.
+  double tolerance = 1e-5;
+  /// A fixed grid: both or neither.
+  std::size_t nodes = 0;
+  std::size_t steps = 0;
+  /// The problems are small bumps of the first, and their differences must be free of grid noise.
+  bool for_differences = false;
+};
+
+/// Solves the problems side by side, in vector lanes and on threads.
+std::vector<Solution> solve(std::span<const Problem<ContinuousSchedule>> problems,
+                            const Settings& settings, const Execution& execution);
+
+}  // namespace dbunderpin::pde

@@ -1,0 +1,82 @@
+// The optimal stopping problem that every engine solves. It knows nothing of pensions.
+//
+// All money is discounted to today. An account x moves from date j to the next as
+//
+//     x' = (x + deposit) * growth * exp(sqrt(variance) * Z - variance / 2),
+//
+// and its value to the holder, who stops when that is worth most, is
+//
+//     V_j(x) = claim_j(x) + max(stop_cost_j + shortfall_j(x), E[V_{j+1}(x')]).
+//
+// The holder must stop at the last date, and may stop at an earlier one only if `can_stop`.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <span>
+#include <vector>
+
+namespace dbunderpin {
+
+/// weight * max(strike - x, 0).
+struct Put {
+  double weight = 0;
+  double strike = 0;
+
+  double operator()(double account) const {
+    return account < strike ? weight * (strike - account) : 0;
+  }
+};
+
+struct Date {
+  double time = 0;
+  /// Paid on arriving at this date, before the choice to stop.
+  Put claim;
+
+  bool can_stop = false;
+  double stop_cost = 0;
+  Put shortfall;
+
+  /// The period that starts here. The last date has none.
+  double deposit = 0;
+  double growth = 1;
+  double variance = 0;
+
+  double stop_value(double account) const { return stop_cost + shortfall(account); }
+};
+
+/// Growth is at most 1, and no date's shortfall weighs less than the claims after it and any later
+/// shortfall together. So it pays to stop, if at all, below one level and above another.
+struct Schedule {
+  std::vector<Date> dates;
+};
+
+/// The limit of a Schedule as its periods shrink. The solver chooses where to sample it.
+struct ContinuousSchedule {
+  double horizon = 0;
+  bool can_stop_early = false;
+  /// The times in (0, horizon), in order, at which a term jumps or has a kink.
+  std::vector<double> breaks;
+  /// The terms at `times`, which rise from 0 to the horizon and include every break. Stopping terms
+  /// hold at the instant. Deposit, growth and variance give the period's exact mean and total
+  /// variance. A claim is the total over the period that ends at its date, at its mean strike.
+  std::function<Schedule(std::span<const double> times)> sample;
+};
+
+inline constexpr std::size_t max_dates = 20'000;
+
+/// Throws std::invalid_argument unless the terms are finite, signed as above and in time order.
+void validate(const Schedule& schedule);
+
+struct PutTerms {
+  double strike = 0;
+  double rate = 0;
+  double volatility = 0;
+  double maturity = 0;
+};
+
+/// A put that may be exercised at k * maturity / exercise_count, for k from 1.
+Schedule bermudan_put(const PutTerms& terms, std::size_t exercise_count);
+ContinuousSchedule american_put(const PutTerms& terms);
+
+}  // namespace dbunderpin

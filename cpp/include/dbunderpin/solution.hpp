@@ -1,0 +1,54 @@
+// What an engine is asked, and what it answers.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+namespace dbunderpin {
+
+/// One schedule, to be valued for any number of opening accounts in one backward pass.
+template <class AnySchedule>
+struct Problem {
+  AnySchedule schedule;
+  std::vector<double> accounts;
+  bool wants_boundary = false;
+};
+
+/// V_0 at one opening account.
+struct Estimate {
+  double value = 0;
+  /// The true value is expected within this distance.
+  double error = 0;
+  /// Ties stop.
+  bool stop_now = false;
+  std::optional<double> standard_error;
+  std::optional<double> lower;
+  std::optional<double> upper;
+};
+
+/// Where it pays to stop at each date before the last, as discounted accounts.
+struct Boundary {
+  std::vector<double> times;
+  /// Infinite where there is no such level, and 0 where it always pays.
+  std::vector<double> stop_above;
+  /// 0 where there is no such level, and where it always pays.
+  std::vector<double> stop_below;
+};
+
+/// The size of the finest computation behind a solution. Fields that do not apply are 0.
+struct Effort {
+  std::size_t nodes = 0;
+  std::size_t steps = 0;
+  std::size_t paths = 0;
+};
+
+struct Solution {
+  /// One for each opening account, in order.
+  std::vector<Estimate> estimates;
+  /// Empty unless the problem wants it.
+  Boundary boundary;
+  Effort effort;
+};
+
+}  // namespace dbunderpin

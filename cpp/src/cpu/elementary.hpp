@@ -1,0 +1,20 @@
+// The vector exp and log over arrays, for code outside the kernels.
+#pragma once
+
+#include <cstddef>
+
+#include "cpu/targets.hpp"
+
+namespace dbunderpin::cpu {
+
+/// Each works in place, on any number of values.
+struct Elementary {
+  void (*exp)(double* values, std::size_t count);
+  void (*log)(double* values, std::size_t count);
+};
+
+Elementary elementary_for(Portable);
+Elementary elementary_for(Avx2);
+Elementary elementary_for(Avx512);
+
+}  // namespace dbunderpin::cpu

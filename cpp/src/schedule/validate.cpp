@@ -1,0 +1,43 @@
+#include <cmath>
+#include <stdexcept>
+#include <string>
+
+#include "dbunderpin/schedule.hpp"
+
+namespace dbunderpin {
+namespace {
+
+// Squares of sums of such amounts, which the regressions form, stay finite.
+constexpr double largest_term = 1e100;
+
+void require(bool holds, const char* term, std::size_t date) {
+  if (!holds) {
+    throw std::invalid_argument("the schedule's " + std::string(term) + " at date " +
+                                std::to_string(date) +
+                                " is out of range. Check the rates and the amounts.");
+  }
+}
+
+bool is_amount(double term) { return term >= 0 && term <= largest_term; }
+
+}  // namespace
+
+void validate(const Schedule& schedule) {
+  const auto& dates = schedule.dates;
+  if (dates.empty() || dates.size() > max_dates + 1) {
+    throw std::invalid_argument("a schedule needs today's date and at most " +
+                                std::to_string(max_dates) + " more");
+  }
+  for (std::size_t j = 0; j < dates.size(); ++j) {
+    const Date& date = dates[j];
+    require(is_amount(date.time) && (j == 0 || date.time > dates[j - 1].time), "time", j);
+    require(is_amount(date.claim.weight) && is_amount(date.claim.strike), "claim", j);
+    require(is_amount(std::abs(date.stop_cost)), "cost of stopping", j);
+    require(is_amount(date.shortfall.weight) && is_amount(date.shortfall.strike), "shortfall", j);
+    require(is_amount(date.deposit), "deposit", j);
+    require(date.growth > 0 && date.growth <= 1, "growth", j);
+    require(date.variance >= 0 && date.variance <= 1e4, "variance", j);
+  }
+}
+
+}  // namespace dbunderpin

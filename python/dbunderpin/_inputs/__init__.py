@@ -1,0 +1,1 @@
+"""What users describe: the plan, the member, the assumptions and the method."""

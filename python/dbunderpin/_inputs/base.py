@@ -1,0 +1,139 @@
+"""What every input shares: immutability, validation when made, and errors that give the remedy."""
+
+import math
+import numbers
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any, Self, get_args
+
+from pydantic import BaseModel, ConfigDict, GetCoreSchemaHandler, ValidationError
+from pydantic_core import CoreSchema, ErrorDetails, core_schema
+
+from dbunderpin._errors import InputError, suggestion
+
+
+class Input(BaseModel):
+    """An immutable, keyword-only input.
+
+    A field's validator raises ValueError with the rest of a sentence that begins "field = value".
+    A validator of the whole model raises it with a whole message.
+    """
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", arbitrary_types_allowed=True, defer_build=True
+    )
+
+    def __init__(self, **fields: Any) -> None:
+        try:
+            super().__init__(**fields)
+        except ValidationError as error:
+            raise InputError("\n".join(map(self._message, error.errors()))) from None
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with the given fields changed."""
+        return type(self)(**{**self.__dict__, **changes})
+
+    @classmethod
+    def _message(cls, error: ErrorDetails) -> str:
+        cause = str(error.get("ctx", {}).get("error", f"is not valid. {error['msg']}."))
+        if not error["loc"]:
+            return cause
+        field = str(error["loc"][0])
+        if error["type"] == "missing":
+            return f"{cls.__name__} needs {field}. Give it a value."
+        if error["type"] == "extra_forbidden":
+            cause = f"is not a field of {cls.__name__}. {suggestion(field, cls.model_fields)}"
+        return f"{field} = {shown(error['input'])} {cause}"
+
+
+def shown(value: object) -> str:
+    """A value as the user would have typed it, cut short if it is long."""
+    if isinstance(value, numbers.Integral) and abs(int(value)) >= 10**60:
+        return "a number of over 60 digits"
+    text = str(value) if isinstance(value, numbers.Number) else repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+class Check:
+    """Validates a field when placed in its `Annotated` type. `None` passes if the type allows."""
+
+    def __call__(self, value: Any) -> Any:
+        raise NotImplementedError
+
+    def __get_pydantic_core_schema__(self, source: Any, _: GetCoreSchemaHandler) -> CoreSchema:
+        schema = core_schema.no_info_plain_validator_function(self.__call__)
+        return core_schema.nullable_schema(schema) if type(None) in get_args(source) else schema
+
+    def named(self, name: str, value: Any) -> Any:
+        """Checks a function's argument, with the message that a field would get."""
+        try:
+            return self(value)
+        except ValueError as error:
+            raise InputError(f"{name} = {shown(value)} {error}") from None
+
+
+@dataclass(frozen=True)
+class Between(Check):
+    """A finite number from `low` to `high`. A `fraction` is one that people quote in percent."""
+
+    low: float
+    high: float
+    fraction: bool = False
+
+    def __call__(self, value: Any) -> float:
+        if type(value) is float and self.low <= value <= self.high:
+            return value
+        remedy = f"Give a number from {self.low:g} to {self.high:g}."
+        if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+            raise ValueError(f"is not a number. {remedy}")
+        try:
+            number = float(value)
+        except OverflowError:
+            raise ValueError(f"is out of range. {remedy}") from None
+        if not math.isfinite(number):
+            raise ValueError(f"is not a finite number. {remedy}")
+        if self.low <= number <= self.high:
+            return number
+        if self.fraction and self.low <= number / 100 <= self.high:
+            remedy = f"Did you mean {number / 100:g}, for {number:g}%? {remedy}"
+        raise ValueError(f"is out of range. {remedy}")
+
+
+@dataclass(frozen=True)
+class Whole(Check):
+    """A whole number from `low` to `high`. A float such as 1e6 passes."""
+
+    low: int
+    high: int
+
+    def __call__(self, value: Any) -> int:
+        remedy = f"Give a whole number from {self.low:,} to {self.high:,}."
+        is_whole = isinstance(value, numbers.Integral) or (
+            isinstance(value, float) and value.is_integer()
+        )
+        if isinstance(value, bool) or not is_whole:
+            raise ValueError(f"is not a whole number. {remedy}")
+        if not self.low <= value <= self.high:
+            raise ValueError(f"is out of range. {remedy}")
+        return int(value)
+
+
+class OneOf(Check):
+    """One of the words of a `Literal` type."""
+
+    def __init__(self, literal: Any) -> None:
+        self.words: tuple[str, ...] = get_args(literal)
+
+    def __call__(self, value: Any) -> str:
+        if not (isinstance(value, str) and value in self.words):
+            raise ValueError(f"is not known. {suggestion(str(value), self.words)}")
+        return str(value)
+
+
+class TrueOrFalse(Check):
+    """A truth value, and not a word or number that might stand for one."""
+
+    def __call__(self, value: Any) -> bool:
+        if type(value).__name__ != "bool":  # NumPy's has the same name.
+            raise ValueError("is neither true nor false. Give one of them, without quotes.")
+        return bool(value)

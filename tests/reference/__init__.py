@@ -1,0 +1,1 @@
+"""The model in plain NumPy, written for reading. It shares nothing with the product."""
