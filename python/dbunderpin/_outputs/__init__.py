@@ -1,0 +1,1 @@
+"""Results as people take them away: files, tables, plots and the report."""
