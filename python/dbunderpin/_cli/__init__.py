@@ -1,0 +1,61 @@
+"""The `dbunderpin` command: how it starts, and how each kind of failure ends."""
+
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+from dbunderpin._errors import AccuracyWarning, InputError
+from dbunderpin._outputs.terminal import notify
+
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Runs a command and returns its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        status = _run(sys.argv[1:] if arguments is None else arguments)
+        sys.stdout.flush()
+    except InputError as error:
+        notify(f"error: {error}")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except OSError as error:
+        if not isinstance(error, BrokenPipeError):
+            notify(f"error: {error}")
+        _discard_unwritable_output()
+        return FAILED
+    return status
+
+
+def _run(arguments: Sequence[str]) -> int:
+    import typer
+
+    from dbunderpin._cli.app import app
+
+    command = typer.main.get_command(app)
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", AccuracyWarning)
+        warnings.showwarning = lambda message, *_, **__: notify(f"warning: {message}")
+        try:
+            status = command.main(arguments or ["--help"], "dbunderpin", standalone_mode=False)
+        except typer.TyperException as error:
+            context = getattr(error, "ctx", None)
+            name = context.command_path if context else "dbunderpin"
+            raise InputError(f"{error.format_message()}\nSee `{name} --help`.") from None
+    return status or 0
+
+
+def _discard_unwritable_output() -> None:
+    """Python flushes standard output once more as it exits, and would report a second failure."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

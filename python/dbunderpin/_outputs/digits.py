@@ -1,0 +1,37 @@
+"""Numbers as text, with only the digits that their error supports."""
+
+import math
+from collections.abc import Iterable
+
+# An exact amount is shown to this share of salary: six decimals of 1, or pennies of 50,000.
+_FINEST_SHARE = 1e-6
+
+
+def supported_decimals(error: float, salary: float = 1) -> int:
+    """The most decimals whose last is at least twice `error`. -2 means whole hundreds."""
+    finest = -math.floor(math.log10(_FINEST_SHARE * (salary or 1)) + 1e-9)
+    finest = max(finest, 0) if finest != 1 else 2
+    return min(finest, math.floor(-math.log10(2 * error))) if error > 0 else finest
+
+
+def amount(number: float, decimals: int, *, signed: bool = False) -> str:
+    """A number with thousands marked, rounded to `decimals`, and never a negative zero."""
+    rounded = round(number, decimals) + 0.0
+    return f"{rounded:{'+' if signed and rounded else ''},.{max(decimals, 0)}f}"
+
+
+def error_bound(error: float) -> str:
+    """An error rounded up to one significant digit."""
+    if error == 0:
+        return "0"
+    exponent = math.floor(math.log10(error))
+    bound = math.ceil(error / 10.0**exponent - 1e-9) * 10.0**exponent
+    return f"{bound:,.0f}" if bound >= 1 else f"{bound:.1g}"
+
+
+def aligned(numbers: Iterable[str]) -> list[str]:
+    """Numbers padded on the right, so that their points line up in a right-justified column."""
+    texts = list(numbers)
+    tails = [len(text) - text.index(".") if "." in text else 0 for text in texts]
+    longest = max(tails, default=0)
+    return [text + " " * (longest - tail) for text, tail in zip(texts, tails, strict=True)]
