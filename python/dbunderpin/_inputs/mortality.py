@@ -1,0 +1,55 @@
+"""Chances of dying, by age."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Annotated, Self
+
+import numpy as np
+from pydantic import field_validator
+
+from dbunderpin._errors import InputError
+from dbunderpin._inputs.base import Between, Input, shown
+from dbunderpin._inputs.keyed import WHOLE_YEARS, Keyed
+
+DEATH_RATE = Between(0, 1)
+
+_MAKEHAM_LAST_AGE = 130
+
+
+class Mortality(Input):
+    """A mortality table. `read_mortality` reads one from a file."""
+
+    rates: Annotated[Mapping[int, float], Keyed(WHOLE_YEARS, DEATH_RATE)]
+    """From each whole age, with none left out, to the chance of dying within a year."""
+
+    @field_validator("rates")
+    @classmethod
+    def _has_no_gaps(cls, rates: Mapping[int, float]) -> Mapping[int, float]:
+        for age, following in pairwise(rates):
+            if following != age + 1:
+                raise ValueError(f"jumps from age {age} to {following}. Give a rate for every age.")
+        return rates
+
+    @classmethod
+    def makeham(cls, *, a: float, b: float, c: float) -> Self:
+        """Makeham's law, whose force of mortality at age x is a + b * c**x. It ends at age 130."""
+        a, b = Between(0, 1).named("a", a), Between(0, 1).named("b", b)
+        c = Between(1, 2).named("c", c)
+        mean_over_year = (c - 1) / np.log(c) if c > 1 else 1.0
+        forces = a + b * mean_over_year * c ** np.arange(_MAKEHAM_LAST_AGE)
+        return cls(rates=dict(enumerate([*-np.expm1(-forces), 1.0])))
+
+    def then(self, other: "Mortality", *, from_age: int) -> Self:
+        """This table below `from_age`, and `other` from that age on."""
+        if not isinstance(other, Mortality):
+            raise InputError(f"other = {shown(other)} is not a Mortality. Use read_mortality.")
+        from_age = WHOLE_YEARS.named("from_age", from_age)
+        for which, table, age in (("first", self, from_age - 1), ("second", other, from_age)):
+            if age not in table.rates:
+                raise InputError(
+                    f"from_age = {from_age} needs age {age} of the {which} table, which has ages "
+                    f"{min(table.rates)} to {max(table.rates)}. Join them where both have rates."
+                )
+        below = {age: rate for age, rate in self.rates.items() if age < from_age}
+        above = {age: rate for age, rate in other.rates.items() if age >= from_age}
+        return self.replace(rates=below | above)

@@ -1,0 +1,95 @@
+"""Assumptions that change with age, service or the years to retirement."""
+
+from bisect import bisect_right
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Annotated, Any, Literal, NamedTuple, Self
+
+from pydantic import model_validator
+
+from dbunderpin._inputs.base import Between, Check, Input, OneOf
+from dbunderpin._inputs.keyed import Keyed, band_key, is_two_way
+
+TableKey = Literal["age", "service", "years_to_retirement"]
+
+
+class TableKeys(Check):
+    """One key, or age and service in either order."""
+
+    def __call__(self, value: Any) -> str | tuple[str, ...]:
+        if not isinstance(value, list | tuple):
+            return OneOf(TableKey)(value)
+        if len(value) == 1:
+            return OneOf(TableKey)(value[0])
+        if sorted(map(str, value)) != ["age", "service"]:
+            raise ValueError("is not a pair. Give ('age', 'service') or ('service', 'age').")
+        return tuple(map(str, value))
+
+
+class Table(Input):
+    """A step function of time, for `salary_growth`, `exit_rate` or `fund_volatility`.
+
+    A row holds from its key up to the next, and the end rows hold beyond the ends.
+
+    >>> Table(by="age", values={"under_25": 0.06, "25_to_54": 0.04, "over_55": 0.02})
+    Table(by='age', values={0: 0.06, 25: 0.04, 55: 0.02})
+    """
+
+    by: Annotated[str | Sequence[str], TableKeys()]
+    """Completed "age" or "service", a pair of them, or "years_to_retirement" rounded up."""
+
+    values: Annotated[Mapping[Any, Any], Keyed(band_key, Between(-1e6, 1e6), band_key)]
+    """From key to decimal. For a pair, from the first key to such a mapping by the second.
+
+    A key is a whole number or a band, which starts at its lowest number.
+    """
+
+    @model_validator(mode="after")
+    def _values_fit_keys(self) -> Self:
+        if isinstance(self.by, str) and is_two_way(self.values):
+            raise ValueError(
+                f"by = {self.by!r} is one key, but values has two. "
+                "Give by=('age', 'service') or by=('service', 'age')."
+            )
+        if not isinstance(self.by, str) and not is_two_way(self.values):
+            raise ValueError(
+                f"by = {self.by!r} is two keys, but values has one. "
+                "Give one key, or values like {0: {25: 0.2, 40: 0.1}, 5: {25: 0.1, 40: 0.05}}."
+            )
+        return self
+
+
+class Grid(NamedTuple):
+    """A table as a full rectangle, row by row. A one-way table has one column."""
+
+    keys: tuple[str, ...]
+    row_starts: tuple[int, ...]
+    column_starts: tuple[int, ...]
+    values: tuple[float, ...]
+
+
+@lru_cache(maxsize=64)
+def grid(table: Table) -> Grid:
+    """The table laid out for the core. Rows with different columns are filled in by their steps."""
+    rows = table.values
+    if isinstance(table.by, str):
+        return Grid((table.by,), tuple(rows), (0,), tuple(rows.values()))
+    columns = tuple(sorted({start for row in rows.values() for start in row}))
+    values = tuple(value for row in rows.values() for value in _steps_at(row, columns))
+    return Grid(tuple(table.by), tuple(rows), columns, values)
+
+
+def _steps_at(row: Mapping[int, float], keys: Sequence[int]) -> list[float]:
+    starts = list(row)
+    return [row[starts[max(bisect_right(starts, key) - 1, 0)]] for key in keys]
+
+
+def shifted(table: Table, by: float) -> Table:
+    """The table with `by` added to every value."""
+
+    def moved(entry: Any) -> Any:
+        if isinstance(entry, Mapping):
+            return {key: moved(inner) for key, inner in entry.items()}
+        return entry + by
+
+    return table.replace(values=moved(table.values))
