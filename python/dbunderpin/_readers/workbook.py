@@ -1,0 +1,179 @@
+"""Opens an Excel workbook, after checking that it will fit in memory."""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+from dbunderpin._errors import InputError, suggestion
+from dbunderpin._inputs.base import shown
+from dbunderpin._readers.files import MEGABYTE, to_utf8
+from dbunderpin._readers.xml_tree import Element, parse_xml
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_XLSX_MARK = b"PK\x03\x04"
+_XLS_MARK = b"\xd0\xcf\x11\xe0"
+_DAMAGED_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+
+_FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=.([A-Za-z]{1,9})(\d{1,12})[^<>]*+(?<!/)>")
+_UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>/])(?![^<>]*\br=)")
+_ROW = re.compile(rb"<(?:\w+:)?row\b(?:[^<>]*?\br=.(\d{1,12}))?")
+_STRING_COUNT = re.compile(rb"uniqueCount\s*=\s*.(\d+)")
+_CHUNK_BYTES = 4 * MEGABYTE
+
+
+def is_workbook(content: bytes) -> bool:
+    """Whether the content is that of a workbook, whatever the file is called."""
+    return content.startswith((_XLSX_MARK, _XLS_MARK))
+
+
+def column_letters(index: int) -> str:
+    """A spreadsheet's name for a column, counted from 0."""
+    return ("" if index < 26 else column_letters(index // 26 - 1)) + chr(ord("A") + index % 26)
+
+
+class Workbook:
+    """An .xlsx, .xlsm or .xls file. Whatever is wrong with it is raised as an InputError."""
+
+    def __init__(self, content: bytes, path: Path, *, unpacked_limit: int, cell_limit: int) -> None:
+        import fastexcel
+
+        self._path = path
+        self._cell_limit = cell_limit
+        self._archive: zipfile.ZipFile | None = None
+        self._parts: dict[str, str] = {}
+        with self._explaining_damage():
+            if content.startswith(_XLSX_MARK):
+                self._archive = zipfile.ZipFile(io.BytesIO(content))
+                self._check_archive(self._archive, unpacked_limit)
+                self._parts = self._sheet_parts(self._archive)
+            self._reader = fastexcel.read_excel(content)
+        self.sheet_names = [
+            name for name in self._reader.sheet_names if "chart" not in self._parts.get(name, "")
+        ]
+
+    def sheet_name(self, sheet: str | int) -> str:
+        """The name of a sheet that is given by name, in any case, or by position from 1."""
+        for name in self.sheet_names:
+            if name.strip().casefold() == str(sheet).strip().casefold():
+                return name
+        if type(sheet) is int and 1 <= sheet <= len(self.sheet_names):
+            return self.sheet_names[sheet - 1]
+        remedy = suggestion(str(sheet), self.sheet_names)
+        raise InputError(f"{self._path} has no sheet = {shown(sheet)}. {remedy}")
+
+    def cells(self, name: str, *dtypes: Any) -> tuple[list["pl.DataFrame"], int]:
+        """A sheet from its first row, once for each fastexcel dtype, and its first column's index.
+
+        As "string", numbers are rounded to nine decimals, so read them as "float" too.
+        """
+        with self._explaining_damage():
+            first_column = self._check_extent(self._archive, name) if self._archive else 0
+            sheets = [
+                self._reader.load_sheet(name, header_row=None, skip_rows=0, dtypes=dtype)
+                for dtype in dtypes
+            ]
+            return [sheet.to_polars() for sheet in sheets], first_column
+
+    def _check_archive(self, archive: zipfile.ZipFile, limit: int) -> None:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(f"{self._path} is not an .xlsx or .xls workbook. Save it as one.")
+        if sum(part.file_size for part in archive.infolist()) > limit:
+            raise InputError(
+                f"{self._path} unpacks to more than the limit of {limit / MEGABYTE:,g} MB. "
+                "Save the sheet that is needed on its own, or as CSV."
+            )
+        # Python stops at a part's stated size and then fails its checksum, so none can hide more.
+        if damaged := archive.testzip():
+            raise zipfile.BadZipFile(f"{damaged} fails its checksum")
+        # The parser reserves room for the stated count of strings, and aborts if there is none.
+        for part in archive.infolist():
+            if "sharedstrings" in part.filename.lower():
+                with archive.open(part) as strings:
+                    counts = _STRING_COUNT.findall(strings.read(_CHUNK_BYTES))
+                if any(int(count) > part.file_size for count in counts):
+                    raise zipfile.BadZipFile(f"{part.filename} states more strings than it has")
+
+    def _check_extent(self, archive: zipfile.ZipFile, name: str) -> int:
+        """The parser allocates the whole rectangle around the cells, however few they are."""
+        with archive.open(self._parts[name]) as part:
+            rows, first_column, columns = _extent(part)
+        if rows * columns > self._cell_limit:
+            raise InputError(
+                f"{self._path}, sheet {name!r}: reaches to row {rows:,} and column "
+                f"{column_letters(columns - 1)}, past the limit of {self._cell_limit:,} cells. "
+                "Delete any stray cells beyond the data, or save it as CSV."
+            )
+        return first_column
+
+    def _sheet_parts(self, archive: zipfile.ZipFile) -> dict[str, str]:
+        def listed(part: str, *tags: str) -> list[Element]:
+            text = to_utf8(archive.read(part), self._path)
+            return parse_xml(text, f"{self._path}, {part}").all(*tags)
+
+        sheets = listed("xl/workbook.xml", "sheets", "sheet")
+        links = listed("xl/_rels/workbook.xml.rels", "Relationship")
+        paths = {
+            link.attributes["Id"]: posixpath.join("/xl", link.attributes["Target"])[1:]
+            for link in links
+        }
+        return {sheet.attributes["name"]: paths[sheet.attributes["id"]] for sheet in sheets}
+
+    @contextmanager
+    def _explaining_damage(self) -> Iterator[None]:
+        from fastexcel import FastExcelError
+
+        try:
+            yield
+        except InputError:
+            raise
+        except BaseException as error:
+            # A panic in fastexcel arrives as a class that cannot be imported.
+            is_panic = type(error).__name__ == "PanicException"
+            if not (is_panic or isinstance(error, (FastExcelError, KeyError, *_DAMAGED_ARCHIVE))):
+                raise
+            cause = str(error).partition("\n")[0][:100]
+            raise InputError(
+                f"{self._path} is damaged, has a password or is not a workbook ({cause}). "
+                "Open it in Excel and save it again, with no password."
+            ) from None
+
+
+def _extent(sheet: IO[bytes]) -> tuple[int, int, int]:
+    """Bounds on a sheet's filled cells: its height, its first column's index and its width."""
+    letters: set[bytes] = set()
+    last_row = rows_so_far = most_unplaced = 0
+    for xml in _whole_rows(sheet):
+        if cells := _FILLED_CELL.findall(xml):
+            columns, rows = zip(*cells, strict=True)
+            letters.update(columns)
+            last_row = max(last_row, *map(int, set(rows)))
+        # A cell or row with no address follows the one before it.
+        for number in _ROW.findall(xml):
+            rows_so_far = max(rows_so_far + 1, int(number or 0))
+        if _UNPLACED_CELL.search(xml):
+            counts = (len(_UNPLACED_CELL.findall(row)) for row in _ROW.split(xml)[::2])
+            last_row, most_unplaced = max(last_row, rows_so_far), max(most_unplaced, *counts)
+    numbers = [_column_number(column) for column in letters] or [0]
+    return last_row, 0 if most_unplaced else max(min(numbers) - 1, 0), max(numbers) + most_unplaced
+
+
+def _whole_rows(sheet: IO[bytes]) -> Iterator[bytes]:
+    rest = b""
+    while chunk := sheet.read(_CHUNK_BYTES):
+        rows, end, rest = (rest + chunk).rpartition(b"row>")
+        yield rows + end
+    yield rest
+
+
+def _column_number(letters: bytes) -> int:
+    return sum(
+        (byte - ord("A") + 1) * 26**place for place, byte in enumerate(letters.upper()[::-1])
+    )
