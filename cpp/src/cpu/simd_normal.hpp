@@ -1,0 +1,103 @@
+// The normal distribution on vectors: its density, its distribution function and its variates.
+#pragma once
+
+#include "cpu/simd_math.hpp"
+
+namespace dbunderpin::simd {
+inline namespace DBUNDERPIN_TARGET {
+
+/// Arguments beyond this count as this. What is lost is below 1e-196, and the results stay far
+/// enough from underflow that products of them are not slow.
+inline constexpr double normal_reach = 30;
+
+/// c[0] + c[1] x + c[2] x^2 + ..., as two interleaved chains of operations.
+template <std::size_t size>
+DBUNDERPIN_INLINE Vec polynomial(const double (&c)[size], Vec x) {
+  const Vec square = x * x;
+  Vec first = splat(c[size - 1]);
+  Vec second = splat(c[size - 2]);
+  for (std::size_t k = size - 1; k >= 2; k -= 2) first = first * square + c[k - 2];
+  for (std::size_t k = size - 2; k >= 2; k -= 2) second = second * square + c[k - 2];
+  return size % 2 == 0 ? first * x + second : second * x + first;
+}
+
+/// exp(-x^2 / 2).
+DBUNDERPIN_INLINE Vec bell(Vec x) {
+  return exp(-0.5 * min(x * x, splat(normal_reach * normal_reach)));
+}
+
+/// P(Z > |x|) / bell(x), by a minimax rational function.
+DBUNDERPIN_INLINE Vec tail_over_bell(Vec x) {
+  constexpr double above[] = {0.5,
+                              0.6205072515748525,
+                              0.38110558883725953,
+                              0.14437439943768202,
+                              0.03596531119568737,
+                              0.005868268099425766,
+                              0.0005823531783668516,
+                              2.739564817811706e-05};
+  constexpr double below[] = {1.0,
+                              2.0388990639525386,
+                              1.8890172618390522,
+                              1.0424784954574746,
+                              0.3764681828419776,
+                              0.0916112623388793,
+                              0.014778242124864926,
+                              0.0014597428571355708,
+                              6.867070699217787e-05};
+  const Vec distance = min(abs(x), splat(normal_reach));
+  return polynomial(above, distance) / polynomial(below, distance);
+}
+
+/// Good to 5e-16, and to a relative 1e-13 within `normal_reach`.
+DBUNDERPIN_INLINE Vec normal_pdf(Vec x) { return 0.3989422804014327 * bell(x); }
+
+/// Good to 1e-15, and to a relative 2e-11 within `normal_reach`.
+DBUNDERPIN_INLINE Vec normal_cdf(Vec x) {
+  const Vec tail = bell(x) * tail_over_bell(x);
+  return x < 0.0 ? tail : 1.0 - tail;
+}
+
+/// Black's formula, E[max(strike - forward * exp(deviation * Z - deviation^2 / 2), 0)], given
+/// d2 = log(forward / strike) / deviation - deviation / 2. Good to 2e-15 of the strike.
+DBUNDERPIN_INLINE Vec black_put(Vec forward, Vec strike, Vec d2, Vec deviation) {
+  const Vec d1 = d2 + deviation;
+  // This is also forward * bell(d1), so one exponential serves both terms.
+  const Vec density = strike * bell(d2);
+  const Vec strike_tail = density * tail_over_bell(d2);
+  const Vec forward_tail = density * tail_over_bell(d1);
+  return (d2 > 0.0 ? strike_tail : strike - strike_tail) -
+         (d1 > 0.0 ? forward_tail : forward - forward_tail);
+}
+
+/// From 1 up to 2, by the top 52 bits.
+DBUNDERPIN_INLINE Vec one_to_two(Bits bits) {
+  return reinterpret<Vec>((bits >> 12) | 0x3ff0'0000'0000'0000ULL);
+}
+
+/// Box and Muller's transform of two random words into two independent normal variates, each
+/// within 1e-14 of the exact transform. The angle covers half a turn, and the lowest bit of its
+/// word chooses which half.
+DBUNDERPIN_INLINE void box_muller(Bits radius_bits, Bits angle_bits, Vec& first, Vec& second) {
+  // Chebyshev fits of sin(pi t) / t and cos(pi t) in t^2, for |t| up to 1/2.
+  constexpr double sine[] = {3.1415926535897927,    -5.1677127800497855,   2.5501640398618677,
+                             -0.599264528825224,    0.08214587881631043,   -0.0073703643265304155,
+                             0.0004659870158043378, -2.113362735205297e-05};
+  constexpr double cosine[] = {1.0,
+                               -4.934802200544676,
+                               4.058712126416497,
+                               -1.335262768843447,
+                               0.23533063012953284,
+                               -0.025806888737002202,
+                               0.0019295562724817132,
+                               -0.00010456655338748738,
+                               4.149564353942586e-06};
+  const Vec length = sqrt(-2.0 * log(2.0 - one_to_two(radius_bits)));
+  const Vec radius = reinterpret<Vec>(reinterpret<Bits>(length) ^ (angle_bits << 63));
+  const Vec t = one_to_two(angle_bits) - 1.5;
+  first = radius * polynomial(cosine, t * t);
+  second = (radius * t) * polynomial(sine, t * t);
+}
+
+}  // namespace DBUNDERPIN_TARGET
+}  // namespace dbunderpin::simd
