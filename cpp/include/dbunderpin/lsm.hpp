@@ -13,6 +13,10 @@ namespace dbunderpin::lsm {
 
 inline constexpr std::size_t min_paths = 2;
 inline constexpr std::size_t max_paths = 1'000'000'000;
+/// The limit on paths times dates.
+inline constexpr std::uint64_t max_path_dates = 20'000'000'000;
+/// The limit on the memory for paths, which only the plain method with early stopping can reach.
+inline constexpr std::uint64_t max_path_bytes = 4'000'000'000;
 
 struct Settings {
   std::size_t paths = 100'000;

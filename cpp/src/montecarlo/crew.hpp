@@ -1,0 +1,63 @@
+// Shares blocks of paths among threads, so that the result does not depend on how many there are.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <vector>
+
+#include "cpu/team.hpp"
+
+namespace dbunderpin::lsm {
+
+/// The blocks fall into fixed groups. Sums run in order within each group, and then across them.
+class Crew {
+ public:
+  Crew(cpu::Team& team, std::size_t blocks) : team_(team), blocks_(blocks) {}
+
+  static std::size_t groups_for(std::size_t blocks) {
+    return std::min(blocks, std::clamp<std::size_t>(blocks / 16, 32, 256));
+  }
+
+  std::size_t blocks() const { return blocks_; }
+  void check() const { team_.execution().check(); }
+
+  /// One `Workspace(argument)` for each worker.
+  template <class Workspace, class Argument>
+  std::vector<Workspace> equip(const Argument& argument) const {
+    std::vector<Workspace> workspaces;
+    workspaces.reserve(team_.size());
+    while (workspaces.size() < team_.size()) workspaces.emplace_back(argument);
+    return workspaces;
+  }
+
+  /// Calls `add(block, worker, total)` for each block, and returns the sum of the totals.
+  template <class Total, class Add>
+  Total sum(const Total& zero, Add add) const {
+    const std::size_t groups = groups_for(blocks_);
+    std::vector<Total> totals(groups, zero);
+    team_.for_each(groups, [&](std::size_t group, std::size_t worker) {
+      // Summed apart, or neighbouring totals would share a cache line between threads.
+      Total total = zero;
+      const std::size_t end = (group + 1) * blocks_ / groups;
+      for (std::size_t block = group * blocks_ / groups; block < end; ++block) {
+        add(block, worker, total);
+      }
+      totals[group] = std::move(total);
+    });
+    Total total = zero;
+    for (const Total& part : totals) total += part;
+    return total;
+  }
+
+  /// Calls `task(block, worker)` for each block.
+  template <class Task>
+  void for_each(Task task) const {
+    sum(0, [&](std::size_t block, std::size_t worker, int&) { task(block, worker); });
+  }
+
+ private:
+  cpu::Team& team_;
+  std::size_t blocks_;
+};
+
+}  // namespace dbunderpin::lsm

@@ -1,0 +1,57 @@
+#include <stdexcept>
+#include <string>
+
+#include "montecarlo/methods.hpp"
+#include "montecarlo/walker.hpp"
+
+namespace dbunderpin::lsm {
+namespace {
+
+void check_paths(std::size_t paths, std::size_t dates) {
+  const std::size_t most = std::min<std::uint64_t>(max_paths, max_path_dates / dates);
+  if (paths < min_paths || paths > most) {
+    throw std::invalid_argument("paths = " + std::to_string(paths) + " is out of range. Over " +
+                                std::to_string(dates) + " dates, use from " +
+                                std::to_string(min_paths) + " to " + std::to_string(most) + ".");
+  }
+}
+
+/// With one date there is nothing to simulate.
+Result settle_today(const Model& model, bool plain) {
+  Result result;
+  for (std::size_t opening = 0; opening < model.shape().openings; ++opening) {
+    const Today today(model, opening);
+    Estimate estimate{.value = today.claim + today.stop, .stop_now = true, .standard_error = 0};
+    if (!plain) {
+      estimate.error = today.rounding;
+      estimate.lower = estimate.value - today.rounding;
+      estimate.upper = estimate.value + today.rounding;
+    }
+    result.estimates.push_back(estimate);
+  }
+  return result;
+}
+
+}  // namespace
+
+Today::Today(const Model& model, std::size_t opening) {
+  const Shape shape = model.shape();
+  Walker walker(model);
+  walker.open(opening, 0, 0);
+  Row claims, stops;
+  model.pay(0, walker.state(), claims, stops);
+  claim = claims[0];
+  stop = stops[0];
+  rounding = shape.scale * (1e-12 + 1e-14 * static_cast<double>(shape.dates));
+}
+
+Result run(const Model& model, const Settings& settings, const Execution& execution) {
+  const Shape shape = model.shape();
+  check_paths(settings.paths, shape.dates);
+  if (shape.openings == 0) throw std::invalid_argument("there is no opening account to value");
+  if (shape.dates == 1) return settle_today(model, settings.plain);
+  cpu::Team team(execution, Crew::groups_for(blocks_for(settings.paths)));
+  return settings.plain ? run_plain(model, settings, team) : run_with_bounds(model, settings, team);
+}
+
+}  // namespace dbunderpin::lsm

@@ -1,0 +1,28 @@
+// Least-squares Monte Carlo for any Model.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <vector>
+
+#include "dbunderpin/lsm.hpp"
+#include "montecarlo/model.hpp"
+
+namespace dbunderpin::lsm {
+
+/// Writes the fitted gain from stopping over holding, for any states at a date before the last. It
+/// is `never` out of the money, and a path stops where it is not negative. It refers to the model.
+using Rule = std::function<void(std::size_t date, const double* state, double* gain)>;
+
+struct Result {
+  /// One for each opening state. All are valued on the same random numbers.
+  std::vector<Estimate> estimates;
+  /// The plain method fits each opening state apart, and this is the first one's rule. With no
+  /// spread to regress on today, it stops there wherever a path is in the money.
+  Rule rule;
+};
+
+/// Throws std::invalid_argument, before it takes any memory, if the work is past a limit.
+Result run(const Model& model, const Settings& settings, const Execution& execution);
+
+}  // namespace dbunderpin::lsm

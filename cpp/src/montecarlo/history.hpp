@@ -1,0 +1,59 @@
+// Paths that are simulated forward and then read backward, as the regressions need them.
+//
+// Where all the dates would take too much memory, only a window of them is held. Each earlier
+// window is simulated again from a checkpoint, so memory grows as the square root of the number of
+// dates.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "montecarlo/crew.hpp"
+#include "montecarlo/model.hpp"
+#include "montecarlo/rows.hpp"
+
+namespace dbunderpin::lsm {
+
+class History {
+ public:
+  using Opener = std::function<void(std::size_t block, double* state, double* scratch)>;
+
+  static constexpr std::size_t default_budget = std::size_t{512} << 20;
+
+  /// Holds every date if that takes no more than `budget` bytes. Throws std::invalid_argument if
+  /// even a window takes more than `max_path_bytes`.
+  History(const Model& model, const Crew& crew, std::size_t budget = default_budget);
+
+  void simulate(std::uint64_t seed, PathSet set, const Opener& open);
+
+  /// Makes this date and the one before it readable. Dates must come latest first.
+  void rewind_to(std::size_t date);
+
+  const double* at(std::size_t date, std::size_t block) const {
+    return window_[slot(date - window_start_, block)];
+  }
+
+ private:
+  std::size_t slot(std::size_t offset, std::size_t block) const {
+    return (offset * crew_.blocks() + block) * shape_.state_rows;
+  }
+  double* checkpoint(std::size_t window, std::size_t block);
+  void fill(std::size_t start, std::size_t block, double* scratch, Normals& normals);
+
+  const Model& model_;
+  const Crew& crew_;
+  Shape shape_;
+  /// The periods in a window. It holds one more date than that.
+  std::size_t span_;
+  /// Every window but the last has a checkpoint: its first state, its scratch and its generators.
+  std::size_t checkpoints_;
+  std::size_t window_start_ = 0;
+  Rows window_;
+  Rows saved_rows_;
+  std::vector<Normals> saved_normals_;
+  std::vector<Rows> scratch_;
+};
+
+}  // namespace dbunderpin::lsm

@@ -1,0 +1,54 @@
+// The engine's vector kernels. Each works on one block of paths.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#include "cpu/targets.hpp"
+
+namespace dbunderpin::lsm {
+
+/// Paths go through the engine in blocks of this many. A *row* holds one number for each path of a
+/// block, and a pointer to several rows finds them one after another.
+inline constexpr std::size_t block_size = 256;
+
+/// Independent SFC64 generators, side by side. Path i of a block draws on generator i % width.
+struct Generators {
+  static constexpr std::size_t width = cpu::max_lanes;
+  std::uint64_t a[width];
+  std::uint64_t b[width];
+  std::uint64_t c[width];
+  std::uint64_t counter;
+};
+
+struct RandomKernels {
+  /// Writes `rounds` words from each generator, a round at a time.
+  void (*words)(Generators& generators, std::size_t rounds, std::uint64_t* words);
+  /// Turns a block's worth of words into a row of normal variates.
+  void (*normals)(const std::uint64_t* words, double* row);
+};
+
+RandomKernels random_kernels_for(cpu::Portable);
+RandomKernels random_kernels_for(cpu::Avx2);
+RandomKernels random_kernels_for(cpu::Avx512);
+
+struct RegressionKernels {
+  /// Adds the dot product of rows i and k to products[i * count + k], for each k up to i.
+  void (*add_products)(const double* rows, std::size_t count, double* products);
+  /// The sum of `count` rows, each times its coefficient.
+  void (*combine)(const double* rows, const double* coefficients, std::size_t count, double* sum);
+  /// stop - cash where the path may stop, and otherwise 0.
+  void (*realised_gain)(const double* stop, const double* cash, double* gain);
+  /// Puts `stop` in place of `cash` where the path may stop and `gain` is not negative, then adds
+  /// the claim.
+  void (*settle)(const double* gain, const double* stop, const double* claim, double* cash);
+};
+
+RegressionKernels regression_kernels_for(cpu::Portable);
+RegressionKernels regression_kernels_for(cpu::Avx2);
+RegressionKernels regression_kernels_for(cpu::Avx512);
+
+/// The payoff for stopping on a path that must not.
+inline constexpr double never = -1e300;
+
+}  // namespace dbunderpin::lsm

@@ -1,0 +1,60 @@
+// The one-factor model's vector kernels. Each works on one row of accounts.
+#pragma once
+
+#include <cstddef>
+
+#include "montecarlo/kernels.hpp"
+
+namespace dbunderpin::lsm::one_factor {
+
+/// One period: x' = (x + deposit) * growth * exp(deviation * Z - deviation^2 / 2).
+struct Period {
+  double deposit;
+  double growth;
+  double deviation;
+};
+
+/// One date's payoffs. An account is in the money if it is under `below`, or at least `above`.
+struct Payoffs {
+  double claim_weight;
+  double claim_strike;
+  double stop_cost;
+  double shortfall_weight;
+  double shortfall_strike;
+  double below;
+  double above;
+};
+
+/// floor + the sum of weight * max(knot - x, 0).
+struct Hinges {
+  double floor;
+  std::size_t count;
+  const double* knots;
+  const double* log_knots;
+  const double* weights;
+};
+
+struct Kernels {
+  void (*advance)(const Period& period, const double* accounts, const double* normals,
+                  double* next);
+  void (*pay)(const Payoffs& payoffs, const double* accounts, double* claim, double* stop);
+
+  /// `count` powers of 1 - x / level, for accounts under the level.
+  void (*powers_below)(double level, std::size_t count, const double* accounts, double* rows);
+  /// `count` powers of (x - level) / (x + pivot), for accounts at the level or over it.
+  void (*powers_above)(double level, double pivot, std::size_t count, const double* accounts,
+                       double* rows);
+
+  /// A row for each knot but the last: 1 at that knot, 0 at the others, and linear in between.
+  void (*hats)(const double* knots, std::size_t count, const double* accounts, double* rows);
+  void (*hinge_value)(const Hinges& hinges, const double* accounts, double* out);
+  /// The hinges' mean one period on.
+  void (*hinge_mean)(const Hinges& hinges, const Period& period, const double* accounts,
+                     double* out);
+};
+
+Kernels kernels_for(cpu::Portable);
+Kernels kernels_for(cpu::Avx2);
+Kernels kernels_for(cpu::Avx512);
+
+}  // namespace dbunderpin::lsm::one_factor

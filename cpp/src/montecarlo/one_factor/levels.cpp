@@ -1,0 +1,63 @@
+#include "montecarlo/one_factor/levels.hpp"
+
+#include <cmath>
+
+#include "montecarlo/rows.hpp"
+
+namespace dbunderpin::lsm::one_factor {
+namespace {
+
+/// The split of the row that puts the most holds before it and stops after it.
+std::size_t best_split(const double* gains) {
+  std::size_t best = 0;
+  int lead = 0;
+  for (std::size_t i = 0; i < block_size; ++i) {
+    lead += gains[i] < 0 ? 1 : -1;
+    if (lead > 0) {
+      best = i + 1;
+      lead = 0;
+    }
+  }
+  return best;
+}
+
+/// How deep in the money stopping begins, from 0 at its edge to 1 at its far end.
+template <class AccountAt>
+double depth_of_stopping(const Gain& gain, AccountAt account_at) {
+  double from = 0;
+  double to = 1;
+  for (int round = 0; round < 3; ++round) {
+    const double step = (to - from) / (block_size + 1);
+    Row accounts, gains;
+    for (std::size_t i = 0; i < block_size; ++i) {
+      accounts[i] = account_at(from + step * static_cast<double>(i + 1));
+    }
+    gain(accounts, gains);
+    const std::size_t split = best_split(gains);
+    from += step * static_cast<double>(split);
+    if (split < block_size) to = from + step;
+  }
+  return from == 0 ? 0 : to;
+}
+
+}  // namespace
+
+Levels levels_of(const Stage& stage, const Gain& gain) {
+  const Payoffs& money = stage.payoffs;
+  Levels levels{money.below, money.above};
+  if (!stage.foreseen && money.below > 0) {
+    const auto account_at = [&](double depth) { return money.below * (1 - depth); };
+    levels.below = account_at(depth_of_stopping(gain, account_at));
+  }
+  if (!stage.foreseen && std::isfinite(money.above)) {
+    const auto account_at = [&](double depth) {
+      return money.above + stage.largest_strike * depth / (1 - depth);
+    };
+    levels.above = account_at(depth_of_stopping(gain, account_at));
+  }
+  // The gain is least at the strike, so to stop there is to stop everywhere.
+  if (levels.above <= money.shortfall_strike) return {0, 0};
+  return levels;
+}
+
+}  // namespace dbunderpin::lsm::one_factor

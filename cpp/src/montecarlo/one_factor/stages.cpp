@@ -1,0 +1,125 @@
+#include "montecarlo/one_factor/stages.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <span>
+
+#include "cpu/dispatch.hpp"
+
+namespace dbunderpin::lsm::one_factor {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+/// A function of the account, at one account.
+struct Tangent {
+  double value = 0;
+  double slope = 0;
+};
+
+Tangent plus_put(Tangent sum, const Put& put, Tangent account) {
+  if (account.value >= put.strike) return sum;
+  return {sum.value + put(account.value), sum.slope - put.weight * account.slope};
+}
+
+/// The value of holding at the first of these dates, if the fund always grows at its mean.
+Tangent holding_without_risk(std::span<const Date> dates, double opening) {
+  Tangent account{opening, 1};
+  Tangent claims;
+  Tangent best{-infinity, 0};
+  for (std::size_t j = 1; j < dates.size(); ++j) {
+    const Date& before = dates[j - 1];
+    account = {(account.value + before.deposit) * before.growth, account.slope * before.growth};
+    claims = plus_put(claims, dates[j].claim, account);
+    if (!dates[j].can_stop && j + 1 < dates.size()) continue;
+    const Tangent stopped =
+        plus_put({claims.value + dates[j].stop_cost, claims.slope}, dates[j].shortfall, account);
+    if (stopped.value > best.value) best = stopped;
+  }
+  return best;
+}
+
+/// Where the line `payoff`, given at the strike, first reaches the value of holding as the account
+/// moves away from the strike. Their gap is convex, so Newton's method never steps past it.
+double crossing(std::span<const Date> dates, double strike, Tangent payoff) {
+  double account = strike;
+  for (int step = 0; step < 100; ++step) {
+    const Tangent holding = holding_without_risk(dates, account);
+    const double gap = holding.value - payoff.value - payoff.slope * (account - strike);
+    if (gap <= 0 || holding.slope == payoff.slope) break;
+    const double next = account - gap / (holding.slope - payoff.slope);
+    if (next == account) break;
+    account = next;
+  }
+  return account;
+}
+
+/// `margin` is by how much stopping must win. `later_floor` is what holding is worth at least.
+void find_the_money(std::span<const Date> dates, double later_floor, double margin, Payoffs& out) {
+  const Date& date = dates.front();
+  const auto [weight, strike] = date.shortfall;
+  const double cost = date.stop_cost - margin;
+  if (cost >= later_floor) out.above = crossing(dates, strike, {cost, 0});
+  if (weight > 0 && cost + weight * strike > holding_without_risk(dates, 0).value) {
+    out.below = crossing(dates, strike, {cost, -weight});
+  }
+}
+
+double live_strike(const Put& put) { return put.weight > 0 ? put.strike : 0; }
+
+Stage terms_of(const Date& date) {
+  return {.payoffs = {date.claim.weight, date.claim.strike, date.stop_cost, date.shortfall.weight,
+                      date.shortfall.strike, 0, infinity},
+          .period = {date.deposit, date.growth, std::sqrt(date.variance)}};
+}
+
+}  // namespace
+
+double scale_of(const Schedule& schedule) {
+  double claims = 0;
+  double stop = 0;
+  for (const Date& date : schedule.dates) {
+    claims += date.claim(0);
+    stop = std::max(stop, std::abs(date.stop_cost) + date.shortfall(0));
+  }
+  return claims + stop;
+}
+
+std::vector<Stage> stages_of(const Schedule& schedule, const Execution& execution) {
+  const std::span<const Date> dates = schedule.dates;
+  const double tie = 1e-13 * scale_of(schedule);
+  std::vector<Stage> stages(dates.size());
+  Stage later{.floor = -infinity, .foreseen = true};
+  double variance = 0;
+  double growth = 1;
+  for (std::size_t j = dates.size(); j-- > 0; later = stages[j]) {
+    execution.check();
+    const Date& date = dates[j];
+    const bool last = j + 1 == dates.size();
+    const bool can_stop = date.can_stop || last;
+    Stage& stage = stages[j] = terms_of(date);
+    stage.floor = can_stop ? std::max(date.stop_cost, later.floor) : later.floor;
+    stage.largest_strike = std::max({later.largest_strike, live_strike(date.claim),
+                                     can_stop ? live_strike(date.shortfall) : 0});
+    stage.foreseen = later.largest_strike == 0 || (later.foreseen && date.variance == 0);
+    if (last) {
+      stage.payoffs.above = 0;
+    } else {
+      variance += date.variance;
+      growth *= date.growth;
+      // Risk breaks a tie in favour of holding, by however little. Without it, ties stop.
+      const double margin = stage.foreseen ? -tie : tie;
+      if (can_stop) find_the_money(dates.subspan(j), later.floor, margin, stage.payoffs);
+    }
+    const double reach = variance / 2 + 6 * std::sqrt(variance) - std::log(growth);
+    stage.ceiling = stage.largest_strike * std::exp(std::min(reach, 60.0));
+  }
+  return stages;
+}
+
+Kernels kernels() {
+  return cpu::dispatch([](auto target) { return kernels_for(target); });
+}
+
+}  // namespace dbunderpin::lsm::one_factor

@@ -1,0 +1,157 @@
+// The textbook method: one set of paths, and a polynomial regression on those in the money.
+//
+// What is regressed is the gain from stopping, the payoff less the path's later cash. Where the
+// polynomials span the payoff this is Longstaff and Schwartz's rule exactly.
+#include <algorithm>
+#include <optional>
+#include <utility>
+
+#include "montecarlo/history.hpp"
+#include "montecarlo/methods.hpp"
+#include "montecarlo/moments.hpp"
+#include "montecarlo/walker.hpp"
+
+namespace dbunderpin::lsm {
+namespace {
+
+using Coefficients = std::vector<std::vector<double>>;
+
+/// The number of functions at each date: none today, and none at the last.
+std::vector<std::size_t> basis_sizes(const Model& model) {
+  std::vector<std::size_t> sizes(model.shape().dates);
+  for (std::size_t j = 1; j + 1 < sizes.size(); ++j) sizes[j] = model.polynomial_size(j);
+  return sizes;
+}
+
+/// With no date at which to stop early, paths need not be kept.
+Moments hold_to_the_end(const Model& model, std::size_t opening, const Settings& settings,
+                        const Crew& crew) {
+  const std::size_t dates = model.shape().dates;
+  auto walkers = crew.equip<Walker>(model);
+  return crew.sum(Moments(), [&](std::size_t block, std::size_t worker, Moments& total) {
+    crew.check();
+    Walker& walker = walkers[worker];
+    walker.open(opening, settings.seed, block);
+    Row cash{}, claim, stop{};
+    for (std::size_t j = 1; j < dates; ++j) {
+      walker.advance();
+      model.pay(j, walker.state(), claim, stop);
+      for (std::size_t i = 0; i < block_size; ++i) cash[i] += claim[i];
+    }
+    for (std::size_t i = 0; i < block_size; ++i) cash[i] += stop[i];
+    total += Moments(cash, paths_in(block, settings.paths));
+  });
+}
+
+class BackwardInduction {
+ public:
+  BackwardInduction(const Model& model, const Settings& settings, const Crew& crew)
+      : model_(model),
+        settings_(settings),
+        crew_(crew),
+        sizes_(basis_sizes(model)),
+        history_(model, crew),
+        cash_(crew.blocks()),
+        regressors_(crew.equip<Rows>(std::ranges::max(sizes_) + 1)),
+        coefficients_(sizes_.size()) {}
+
+  /// The paths' cash from date 1 on.
+  Moments run(std::size_t opening) {
+    history_.simulate(
+        settings_.seed, PathSet::valuation,
+        [&](std::size_t, double* state, double* scratch) { model_.open(opening, state, scratch); });
+    std::fill(cash_[0], cash_[crew_.blocks()], 0.0);
+    // One pass over the paths both settles a date and gathers the regression for the one before.
+    for (std::size_t j = sizes_.size() - 1; j >= 1; --j) {
+      history_.rewind_to(j);
+      const NormalEquations equations =
+          crew_.sum(NormalEquations(sizes_[j - 1]),
+                    [&](std::size_t block, std::size_t worker, NormalEquations& total) {
+                      settle(j, block, regressors_[worker]);
+                      if (sizes_[j - 1] > 0) observe(j - 1, block, regressors_[worker], total);
+                    });
+      if (sizes_[j - 1] > 0) coefficients_[j - 1] = equations.solve();
+    }
+    return crew_.sum(Moments(), [&](std::size_t block, std::size_t, Moments& total) {
+      total += Moments(cash_[block], paths_in(block, settings_.paths));
+    });
+  }
+
+  const Coefficients& coefficients() const { return coefficients_; }
+
+ private:
+  void settle(std::size_t date, std::size_t block, Rows& rows) {
+    const double* state = history_.at(date, block);
+    Row claim, stop, gain;
+    model_.pay(date, state, claim, stop);
+    if (sizes_[date] > 0) model_.polynomial(date, state, rows[0]);
+    kernels_.combine(rows[0], coefficients_[date].data(), sizes_[date], gain);
+    kernels_.settle(gain, stop, claim, cash_[block]);
+  }
+
+  void observe(std::size_t date, std::size_t block, Rows& rows, NormalEquations& equations) {
+    const double* state = history_.at(date, block);
+    Row claim, stop;
+    model_.pay(date, state, claim, stop);
+    model_.polynomial(date, state, rows[0]);
+    kernels_.realised_gain(stop, cash_[block], rows[sizes_[date]]);
+    const std::size_t counted = paths_in(block, settings_.paths);
+    for (std::size_t k = 0; k <= sizes_[date]; ++k) std::fill(rows[k] + counted, rows[k + 1], 0.0);
+    equations.add(rows[0]);
+  }
+
+  const Model& model_;
+  const Settings& settings_;
+  const Crew& crew_;
+  const RegressionKernels kernels_ = regression_kernels();
+  std::vector<std::size_t> sizes_;
+  History history_;
+  Rows cash_;
+  std::vector<Rows> regressors_;
+  Coefficients coefficients_;
+};
+
+Rule polynomial_rule(const Model& model, Coefficients coefficients) {
+  coefficients.resize(model.shape().dates);
+  return [&model, coefficients](std::size_t date, const double* state, double* gain) {
+    const std::vector<double>& fitted = coefficients[date];
+    Rows rows(fitted.size());
+    if (!fitted.empty()) model.polynomial(date, state, rows[0]);
+    regression_kernels().combine(rows[0], fitted.data(), fitted.size(), gain);
+    Row claim, stop;
+    model.pay(date, state, claim, stop);
+    for (std::size_t i = 0; i < block_size; ++i) gain[i] = stop[i] > never ? gain[i] : never;
+  };
+}
+
+Estimate estimate(const Today& today, const Moments& holding) {
+  constexpr double standard_errors = 4;
+  const bool surely_stops =
+      today.stop > holding.mean() + standard_errors * holding.standard_error();
+  const double standard_error = surely_stops ? 0 : holding.standard_error();
+  return {.value = today.claim + std::max(today.stop, holding.mean()),
+          .error = standard_errors * standard_error,
+          .stop_now = today.stops_against(holding.mean()),
+          .standard_error = standard_error};
+}
+
+}  // namespace
+
+Result run_plain(const Model& model, const Settings& settings, cpu::Team& team) {
+  const Crew crew(team, blocks_for(settings.paths));
+  std::optional<BackwardInduction> induction;
+  if (std::ranges::max(basis_sizes(model)) > 0) induction.emplace(model, settings, crew);
+
+  Result result;
+  for (std::size_t opening = 0; opening < model.shape().openings; ++opening) {
+    const Moments holding =
+        induction ? induction->run(opening) : hold_to_the_end(model, opening, settings, crew);
+    result.estimates.push_back(estimate(Today(model, opening), holding));
+    if (opening == 0) {
+      result.rule = polynomial_rule(model, induction ? induction->coefficients() : Coefficients());
+    }
+  }
+  return result;
+}
+
+}  // namespace dbunderpin::lsm
