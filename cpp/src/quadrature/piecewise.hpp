@@ -1,0 +1,48 @@
+// A function of the account as polynomial pieces.
+//
+// The pieces are polynomials in the account itself, not in its logarithm. So payoffs, and periods
+// without variance, are exact.
+#pragma once
+
+#include <vector>
+
+#include "dbunderpin/schedule.hpp"
+#include "quadrature/piece.hpp"
+
+namespace dbunderpin::quadrature {
+
+struct Interval {
+  double from = 0;
+  double to = 0;
+};
+
+/// The pieces adjoin, in rising order, and there is at least one.
+struct Piecewise {
+  std::vector<Piece> pieces;
+  std::vector<double> coefficients;
+
+  Interval domain() const { return {pieces.front().from, pieces.back().to}; }
+  const double* series(const Piece& piece) const { return coefficients.data() + piece.offset; }
+
+  /// The position of the piece that holds x, or else of the nearest.
+  std::size_t locate(double x) const;
+  double operator()(double x) const;
+
+  void add(const Put& put);
+  void add(double constant);
+  /// Replaces the function by `line` on a part of its domain.
+  void assign(Interval part, Line line);
+  /// Becomes x -> f((x + deposit) * growth), on a domain that this map takes into the present one.
+  void pull_back(double deposit, double growth, Interval new_domain);
+};
+
+inline bool is_zero(const Piece& piece) {
+  return piece.terms == 0 && piece.line.intercept == 0 && piece.line.slope == 0;
+}
+
+/// The first x in `part` from which f - line, which falls there, is at most 0; or else its end.
+double falling_root(const Piecewise& f, Line line, Interval part);
+/// The first x in `part` from which f - line, which rises there, is above 0; or else its end.
+double rising_root(const Piecewise& f, Line line, Interval part);
+
+}  // namespace dbunderpin::quadrature
