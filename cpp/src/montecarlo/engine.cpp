@@ -54,4 +54,21 @@ Result run(const Model& model, const Settings& settings, const Execution& execut
   return settings.plain ? run_plain(model, settings, team) : run_with_bounds(model, settings, team);
 }
 
+void record(const Model& model, std::size_t paths, std::uint64_t seed, const Recorder& recorder,
+            const Execution& execution) {
+  const std::size_t dates = model.shape().dates;
+  cpu::Team team(execution, Crew::groups_for(blocks_for(paths)));
+  const Crew crew(team, blocks_for(paths));
+  auto walkers = crew.equip<Walker>(model);
+  crew.for_each([&](std::size_t block, std::size_t worker) {
+    crew.check();
+    Walker& walker = walkers[worker];
+    walker.open(0, seed, block);
+    for (std::size_t j = 0; j < dates; ++j) {
+      if (j > 0) walker.advance();
+      recorder(j, block * block_size, paths_in(block, paths), walker.state());
+    }
+  });
+}
+
 }  // namespace dbunderpin::lsm

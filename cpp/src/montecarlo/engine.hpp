@@ -25,4 +25,12 @@ struct Result {
 /// Throws std::invalid_argument, before it takes any memory, if the work is past a limit.
 Result run(const Model& model, const Settings& settings, const Execution& execution);
 
+/// One date of some consecutive paths, `count` of them from `first_path`.
+using Recorder = std::function<void(std::size_t date, std::size_t first_path, std::size_t count,
+                                    const double* state)>;
+
+/// Shows `recorder`, from any thread, the very paths on which `run` values the first opening state.
+void record(const Model& model, std::size_t paths, std::uint64_t seed, const Recorder& recorder,
+            const Execution& execution);
+
 }  // namespace dbunderpin::lsm

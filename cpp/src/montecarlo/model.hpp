@@ -7,6 +7,7 @@
 #include <cstddef>
 #include <functional>
 #include <memory>
+#include <span>
 
 #include "montecarlo/random.hpp"
 #include "montecarlo/regression.hpp"
@@ -52,6 +53,18 @@ class Sample {
   ~Sample() = default;
 };
 
+/// One block of the plain method's paths, at one date.
+struct PlainBlock {
+  std::size_t date;
+  const double* state;
+  /// What each path is paid after this date.
+  double* cash;
+  /// The paths after this many only fill out the block.
+  std::size_t counted;
+  /// A row to work in for each function, and one more.
+  double* spare;
+};
+
 struct Shape {
   /// Today's included.
   std::size_t dates = 0;
@@ -81,12 +94,16 @@ class Model {
   /// The other paths are in the money. At the last date all are.
   virtual void pay(std::size_t date, const double* state, double* claim, double* stop) const = 0;
 
-  // The plain method, at dates after today and before the last.
+  // The plain method. PolynomialModel makes its two steps from a list of functions.
 
-  /// 0 if no path can be in the money at this date.
+  /// For dates after today and before the last. 0 if no path can be in the money.
   virtual std::size_t polynomial_size(std::size_t date) const = 0;
-  /// A row for each function. All are 0 on paths that are out of the money.
-  virtual void polynomial(std::size_t date, const double* state, double* rows) const = 0;
+  /// Adds the paths in the money to the regression of stop - cash on the polynomial.
+  virtual void observe(const PlainBlock& paths, NormalEquations& equations) const = 0;
+  /// Writes the polynomial to `gain`, or `never` out of the money. Where that is not negative, the
+  /// stop takes the place of the cash. Then adds the claim. No coefficients make a polynomial of 0.
+  virtual void settle(const PlainBlock& paths, std::span<const double> coefficients,
+                      double* gain) const = 0;
 
   // The method with bounds.
 

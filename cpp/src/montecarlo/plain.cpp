@@ -52,7 +52,7 @@ class BackwardInduction {
         sizes_(basis_sizes(model)),
         history_(model, crew),
         cash_(crew.blocks()),
-        regressors_(crew.equip<Rows>(std::ranges::max(sizes_) + 1)),
+        spare_(crew.equip<Rows>(std::ranges::max(sizes_) + 1)),
         coefficients_(sizes_.size()) {}
 
   /// The paths' cash from date 1 on.
@@ -67,8 +67,9 @@ class BackwardInduction {
       const NormalEquations equations =
           crew_.sum(NormalEquations(sizes_[j - 1]),
                     [&](std::size_t block, std::size_t worker, NormalEquations& total) {
-                      settle(j, block, regressors_[worker]);
-                      if (sizes_[j - 1] > 0) observe(j - 1, block, regressors_[worker], total);
+                      Row gain;
+                      model_.settle(at(j, block, worker), coefficients_[j], gain);
+                      if (sizes_[j - 1] > 0) model_.observe(at(j - 1, block, worker), total);
                     });
       if (sizes_[j - 1] > 0) coefficients_[j - 1] = equations.solve();
     }
@@ -80,47 +81,27 @@ class BackwardInduction {
   const Coefficients& coefficients() const { return coefficients_; }
 
  private:
-  void settle(std::size_t date, std::size_t block, Rows& rows) {
-    const double* state = history_.at(date, block);
-    Row claim, stop, gain;
-    model_.pay(date, state, claim, stop);
-    if (sizes_[date] > 0) model_.polynomial(date, state, rows[0]);
-    kernels_.combine(rows[0], coefficients_[date].data(), sizes_[date], gain);
-    kernels_.settle(gain, stop, claim, cash_[block]);
-  }
-
-  void observe(std::size_t date, std::size_t block, Rows& rows, NormalEquations& equations) {
-    const double* state = history_.at(date, block);
-    Row claim, stop;
-    model_.pay(date, state, claim, stop);
-    model_.polynomial(date, state, rows[0]);
-    kernels_.realised_gain(stop, cash_[block], rows[sizes_[date]]);
-    const std::size_t counted = paths_in(block, settings_.paths);
-    for (std::size_t k = 0; k <= sizes_[date]; ++k) std::fill(rows[k] + counted, rows[k + 1], 0.0);
-    equations.add(rows[0]);
+  PlainBlock at(std::size_t date, std::size_t block, std::size_t worker) {
+    return {date, history_.at(date, block), cash_[block], paths_in(block, settings_.paths),
+            spare_[worker][0]};
   }
 
   const Model& model_;
   const Settings& settings_;
   const Crew& crew_;
-  const RegressionKernels kernels_ = regression_kernels();
   std::vector<std::size_t> sizes_;
   History history_;
   Rows cash_;
-  std::vector<Rows> regressors_;
+  std::vector<Rows> spare_;
   Coefficients coefficients_;
 };
 
 Rule polynomial_rule(const Model& model, Coefficients coefficients) {
   coefficients.resize(model.shape().dates);
   return [&model, coefficients](std::size_t date, const double* state, double* gain) {
-    const std::vector<double>& fitted = coefficients[date];
-    Rows rows(fitted.size());
-    if (!fitted.empty()) model.polynomial(date, state, rows[0]);
-    regression_kernels().combine(rows[0], fitted.data(), fitted.size(), gain);
-    Row claim, stop;
-    model.pay(date, state, claim, stop);
-    for (std::size_t i = 0; i < block_size; ++i) gain[i] = stop[i] > never ? gain[i] : never;
+    Rows spare(coefficients[date].size() + 1);
+    Row cash{};
+    model.settle({date, state, cash, block_size, spare[0]}, coefficients[date], gain);
   };
 }
 

@@ -19,6 +19,9 @@ class NormalEquations {
   /// path's entries weights it, and zeros leave it out.
   void add(const double* rows) { regression_kernels().add_products(rows, rows_, products_.data()); }
 
+  /// Adds to the sum of products of rows i and k, for k up to i. The targets are the last row.
+  void add(std::size_t i, std::size_t k, double product) { products_[i * rows_ + k] += product; }
+
   NormalEquations& operator+=(const NormalEquations& other) {
     for (std::size_t i = 0; i < products_.size(); ++i) products_[i] += other.products_[i];
     return *this;

@@ -68,11 +68,12 @@ void realised_gain(const double* stop, const double* cash, double* gain) {
   }
 }
 
-void settle(const double* gain, const double* stop, const double* claim, double* cash) {
+void settle(const double* stop, const double* claim, double* gain, double* cash) {
   for (std::size_t i = 0; i < block_size; i += lanes) {
     const Vec payoff = load(stop + i);
-    const Vec kept = ((payoff > never) & (load(gain + i) >= 0.0)) ? payoff : load(cash + i);
-    store(cash + i, kept + load(claim + i));
+    const Vec fitted = payoff > never ? load(gain + i) : payoff;
+    store(gain + i, fitted);
+    store(cash + i, (fitted >= 0.0 ? payoff : load(cash + i)) + load(claim + i));
   }
 }
 

@@ -23,6 +23,23 @@ struct Payoffs {
   double shortfall_strike;
   double below;
   double above;
+  double pivot;
+};
+
+/// The plain method fits a cubic on each side that can be in the money. Its variable is
+/// 1 - x / below on the lower side, and (x - above) / (x + pivot) on the upper, where powers of the
+/// account itself would let a few huge accounts steer the fit.
+inline constexpr std::size_t cubic_size = 4;
+
+struct Cubics {
+  double below[cubic_size];
+  double above[cubic_size];
+};
+
+/// Sums over one side's paths, of powers of the variable and of those times the gain from stopping.
+struct PowerSums {
+  double powers[2 * cubic_size - 1];
+  double gains[cubic_size];
 };
 
 /// floor + the sum of weight * max(knot - x, 0).
@@ -39,11 +56,12 @@ struct Kernels {
                   double* next);
   void (*pay)(const Payoffs& payoffs, const double* accounts, double* claim, double* stop);
 
-  /// `count` powers of 1 - x / level, for accounts under the level.
-  void (*powers_below)(double level, std::size_t count, const double* accounts, double* rows);
-  /// `count` powers of (x - level) / (x + pivot), for accounts at the level or over it.
-  void (*powers_above)(double level, double pivot, std::size_t count, const double* accounts,
-                       double* rows);
+  /// These leave out any account that is NaN.
+  PowerSums (*sums_below)(const Payoffs& payoffs, const double* accounts, const double* cash);
+  PowerSums (*sums_above)(const Payoffs& payoffs, const double* accounts, const double* cash);
+  /// As Model::settle.
+  void (*settle)(const Payoffs& payoffs, const Cubics& cubics, const double* accounts, double* gain,
+                 double* cash);
 
   /// A row for each knot but the last: 1 at that knot, 0 at the others, and linear in between.
   void (*hats)(const double* knots, std::size_t count, const double* accounts, double* rows);

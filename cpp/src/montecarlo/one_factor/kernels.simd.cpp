@@ -18,36 +18,90 @@ void advance(const Period& terms, const double* accounts, const double* normals,
   }
 }
 
+DBUNDERPIN_INLINE Vec claim_at(const Payoffs& date, Vec x) {
+  return date.claim_weight * hinge(date.claim_strike, x);
+}
+
+DBUNDERPIN_INLINE Vec stop_at(const Payoffs& date, Vec x) {
+  return date.stop_cost + date.shortfall_weight * hinge(date.shortfall_strike, x);
+}
+
 void pay(const Payoffs& terms, const double* accounts, double* claim, double* stop) {
   const Payoffs date = terms;
   for (std::size_t i = 0; i < block_size; i += lanes) {
     const Vec x = load(accounts + i);
-    const Vec payoff = date.stop_cost + date.shortfall_weight * hinge(date.shortfall_strike, x);
-    store(claim + i, date.claim_weight * hinge(date.claim_strike, x));
-    store(stop + i, ((x < date.below) | (x >= date.above)) ? payoff : splat(never));
+    store(claim + i, claim_at(date, x));
+    store(stop + i, ((x < date.below) | (x >= date.above)) ? stop_at(date, x) : splat(never));
   }
 }
 
-DBUNDERPIN_INLINE void store_powers(Mask chosen, Vec variable, std::size_t count, double* rows) {
-  Vec power = chosen ? splat(1) : Vec{};
-  variable = chosen ? variable : Vec{};
-  for (std::size_t k = 0; k < count; ++k, power *= variable) store(rows + k * block_size, power);
-}
+struct Below {
+  explicit Below(const Payoffs& date) : level(date.below), scale(1 / date.below) {}
+  Mask holds(Vec x) const { return x < level; }
+  Vec variable(Vec x) const { return 1.0 - x * scale; }
 
-void powers_below(double level, std::size_t count, const double* accounts, double* rows) {
-  const double scale = 1 / level;
+  double level;
+  double scale;
+};
+
+struct Above {
+  explicit Above(const Payoffs& date) : level(date.above), pivot(date.pivot) {}
+  Mask holds(Vec x) const { return x >= level; }
+  Vec variable(Vec x) const { return (x - level) / (x + pivot); }
+
+  double level;
+  double pivot;
+};
+
+template <class Side>
+PowerSums power_sums(const Payoffs& date, const double* accounts, const double* cash) {
+  const Side side(date);
+  Vec powers[2 * cubic_size - 1] = {}, gains[cubic_size] = {};
   for (std::size_t i = 0; i < block_size; i += lanes) {
     const Vec x = load(accounts + i);
-    store_powers(x < level, 1.0 - x * scale, count, rows + i);
+    const Mask in_the_money = side.holds(x);
+    const Vec u = in_the_money ? side.variable(x) : Vec{};
+    const Vec gain = in_the_money ? stop_at(date, x) - load(cash + i) : Vec{};
+    const Vec u2 = u * u;
+    const Vec u3 = u2 * u;
+    powers[0] += in_the_money ? splat(1) : Vec{};
+    powers[1] += u;
+    powers[2] += u2;
+    powers[3] += u3;
+    powers[4] += u2 * u2;
+    powers[5] += u2 * u3;
+    powers[6] += u3 * u3;
+    gains[0] += gain;
+    gains[1] += gain * u;
+    gains[2] += gain * u2;
+    gains[3] += gain * u3;
+  }
+  PowerSums sums;
+  for (std::size_t k = 0; k < 2 * cubic_size - 1; ++k) sums.powers[k] = sum(powers[k]);
+  for (std::size_t k = 0; k < cubic_size; ++k) sums.gains[k] = sum(gains[k]);
+  return sums;
+}
+
+template <bool has_below, bool has_above>
+void settle_sides(const Payoffs date, const Cubics cubics, const double* accounts, double* gain,
+                  double* cash) {
+  const Below below(date);
+  const Above above(date);
+  for (std::size_t i = 0; i < block_size; i += lanes) {
+    const Vec x = load(accounts + i);
+    Vec fitted = splat(never);
+    if (has_below) fitted = below.holds(x) ? polynomial(cubics.below, below.variable(x)) : fitted;
+    if (has_above) fitted = above.holds(x) ? polynomial(cubics.above, above.variable(x)) : fitted;
+    store(gain + i, fitted);
+    store(cash + i, (fitted >= 0.0 ? stop_at(date, x) : load(cash + i)) + claim_at(date, x));
   }
 }
 
-void powers_above(double level, double pivot, std::size_t count, const double* accounts,
-                  double* rows) {
-  for (std::size_t i = 0; i < block_size; i += lanes) {
-    const Vec x = load(accounts + i);
-    store_powers(x >= level, (x - level) / (x + pivot), count, rows + i);
-  }
+void settle(const Payoffs& date, const Cubics& cubics, const double* accounts, double* gain,
+            double* cash) {
+  if (date.below == 0) return settle_sides<false, true>(date, cubics, accounts, gain, cash);
+  if (date.above > -never) return settle_sides<true, false>(date, cubics, accounts, gain, cash);
+  settle_sides<true, true>(date, cubics, accounts, gain, cash);
 }
 
 void hats(const double* knots, std::size_t count, const double* accounts, double* rows) {
@@ -106,7 +160,8 @@ void hinge_mean(const Hinges& hinges, const Period& period, const double* accoun
 }  // namespace
 
 Kernels kernels_for(Target) {
-  return {advance, pay, powers_below, powers_above, hats, hinge_value, hinge_mean};
+  return {advance, pay,  power_sums<Below>, power_sums<Above>,
+          settle,  hats, hinge_value,       hinge_mean};
 }
 
 }  // namespace dbunderpin::lsm::one_factor

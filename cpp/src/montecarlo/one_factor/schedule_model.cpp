@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numbers>
 
 #include "montecarlo/one_factor/hinge_fit.hpp"
@@ -43,17 +44,36 @@ std::size_t ScheduleModel::polynomial_size(std::size_t date) const {
   return (money.below > 0 ? powers_ : 0) + (std::isfinite(money.above) ? powers_ : 0);
 }
 
-void ScheduleModel::polynomial(std::size_t date, const double* state, double* rows) const {
-  const Stage& stage = stages_[date];
-  if (stage.payoffs.below > 0) {
-    kernels_.powers_below(stage.payoffs.below, powers_, state, rows);
-    rows += powers_ * block_size;
+void ScheduleModel::observe(const PlainBlock& paths, NormalEquations& equations) const {
+  const double* accounts = paths.state;
+  if (paths.counted < block_size) {
+    std::fill_n(paths.spare, block_size, std::numeric_limits<double>::quiet_NaN());
+    std::copy_n(paths.state, paths.counted, paths.spare);
+    accounts = paths.spare;
   }
-  if (std::isfinite(stage.payoffs.above)) {
-    // Powers of the account itself would let a few huge accounts steer the fit.
-    const double pivot = stage.largest_strike > 0 ? stage.largest_strike : 1;
-    kernels_.powers_above(stage.payoffs.above, pivot, powers_, state, rows);
+  const std::size_t targets = polynomial_size(paths.date);
+  const auto add = [&](const PowerSums& sums, std::size_t first) {
+    for (std::size_t i = 0; i < powers_; ++i) {
+      for (std::size_t k = 0; k <= i; ++k) equations.add(first + i, first + k, sums.powers[i + k]);
+      equations.add(targets, first + i, sums.gains[i]);
+    }
+  };
+  const Payoffs& payoffs = stages_[paths.date].payoffs;
+  if (payoffs.below > 0) add(kernels_.sums_below(payoffs, accounts, paths.cash), 0);
+  if (std::isfinite(payoffs.above)) {
+    add(kernels_.sums_above(payoffs, accounts, paths.cash), targets - powers_);
   }
+}
+
+void ScheduleModel::settle(const PlainBlock& paths, std::span<const double> coefficients,
+                           double* gain) const {
+  Cubics cubics{};
+  if (!coefficients.empty()) {
+    // With one side in the money these are the same, and the other side's are never used.
+    std::ranges::copy(coefficients.first(powers_), cubics.below);
+    std::ranges::copy(coefficients.last(powers_), cubics.above);
+  }
+  kernels_.settle(stages_[paths.date].payoffs, cubics, paths.state, gain, paths.cash);
 }
 
 std::size_t ScheduleModel::fitting_paths(std::size_t valuation_paths) const {

@@ -11,7 +11,7 @@ namespace dbunderpin::lsm::one_factor {
 
 class ScheduleModel : public Model {
  public:
-  /// `degree` is that of the plain method's polynomial, on each side that can be in the money.
+  /// `degree` is that of the plain method's polynomials, and at most 3.
   ScheduleModel(const Problem<Schedule>& problem, const Execution& execution,
                 std::size_t degree = 3);
 
@@ -22,7 +22,9 @@ class ScheduleModel : public Model {
   void pay(std::size_t date, const double* state, double* claim, double* stop) const override;
 
   std::size_t polynomial_size(std::size_t date) const override;
-  void polynomial(std::size_t date, const double* state, double* rows) const override;
+  void observe(const PlainBlock& paths, NormalEquations& equations) const override;
+  void settle(const PlainBlock& paths, std::span<const double> coefficients,
+              double* gain) const override;
 
   std::size_t fitting_paths(std::size_t valuation_paths) const override;
   void open_for_fitting(std::size_t block, double* state, double* scratch) const override;

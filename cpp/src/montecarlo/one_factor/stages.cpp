@@ -70,7 +70,7 @@ double live_strike(const Put& put) { return put.weight > 0 ? put.strike : 0; }
 
 Stage terms_of(const Date& date) {
   return {.payoffs = {date.claim.weight, date.claim.strike, date.stop_cost, date.shortfall.weight,
-                      date.shortfall.strike, 0, infinity},
+                      date.shortfall.strike, 0, infinity, 1},
           .period = {date.deposit, date.growth, std::sqrt(date.variance)}};
 }
 
@@ -102,6 +102,7 @@ std::vector<Stage> stages_of(const Schedule& schedule, const Execution& executio
     stage.floor = can_stop ? std::max(date.stop_cost, later.floor) : later.floor;
     stage.largest_strike = std::max({later.largest_strike, live_strike(date.claim),
                                      can_stop ? live_strike(date.shortfall) : 0});
+    if (stage.largest_strike > 0) stage.payoffs.pivot = stage.largest_strike;
     stage.foreseen = later.largest_strike == 0 || (later.foreseen && date.variance == 0);
     if (last) {
       stage.payoffs.above = 0;
