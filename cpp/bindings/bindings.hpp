@@ -44,5 +44,8 @@ void bind_schedule(py::module_& module);
 void bind_pde(py::module_& module);
 void bind_quadrature(py::module_& module);
 void bind_lsm(py::module_& module);
+void bind_solve(py::module_& module);
+void bind_pension_terms(py::module_& module);
+void bind_pension(py::module_& module);
 
 }  // namespace dbunderpin::bindings

@@ -19,4 +19,7 @@ PYBIND11_MODULE(_core, module) {
   bindings::bind_pde(module);
   bindings::bind_quadrature(module);
   bindings::bind_lsm(module);
+  bindings::bind_solve(module);
+  bindings::bind_pension_terms(module);
+  bindings::bind_pension(module);
 }

@@ -55,6 +55,7 @@ void bind_schedule(py::module_& module) {
       .def_readonly("lower", &Estimate::lower)
       .def_readonly("upper", &Estimate::upper);
   py::class_<Boundary>(module, "Boundary")
+      .def("__len__", [](const Boundary& b) { return b.times.size(); })
       .def_property_readonly("times", [](const Boundary& b) { return to_array(b.times); })
       .def_property_readonly("stop_above", [](const Boundary& b) { return to_array(b.stop_above); })
       .def_property_readonly("stop_below",

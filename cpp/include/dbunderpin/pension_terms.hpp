@@ -1,0 +1,97 @@
+// A plan, the assumptions and a career, resolved to plain numbers. Rates are continuously
+// compounded, times are years from today, and money is per unit of today's salary.
+#pragma once
+
+#include <limits>
+#include <memory>
+#include <optional>
+#include <vector>
+
+namespace dbunderpin::pension {
+
+inline constexpr double max_years = 120;
+
+enum class Design { db, dc, second_election, underpin, bermudan_underpin };
+enum class Timing { annual, monthly, continuous };
+
+struct Plan {
+  Design design = Design::bermudan_underpin;
+  Timing timing = Timing::annual;
+  double accrual_rate = 0;
+  double sponsor_contribution_rate = 0;
+  double member_contribution_rate = 0;
+  /// 0 means the latest salary.
+  double average_years = 0;
+  double vesting_years = 0;
+  double max_service = std::numeric_limits<double>::infinity();
+  bool underpin_on_exit = true;
+};
+
+enum class Key { none, age, service, years_to_retirement };
+
+/// A step function of one or two keys. A row or column holds from its start up to the next, and
+/// those at the ends hold beyond them.
+struct Table {
+  Key row_key = Key::none;
+  Key column_key = Key::none;
+  std::vector<double> row_starts{0};
+  std::vector<double> column_starts{0};
+  /// Row by row.
+  std::vector<double> values{0};
+
+  static Table constant(double value) { return {.values = {value}}; }
+};
+
+/// Linear in the log of the discount factor, from 0 today. The last forward rate holds beyond it.
+struct Curve {
+  std::vector<double> times{1};
+  std::vector<double> log_discounts{0};
+
+  static Curve flat(double rate) { return {.log_discounts = {-rate}}; }
+};
+
+struct Assumptions {
+  Curve curve;
+  /// Without one, the buy-in is priced on the curve.
+  std::optional<double> abo_rate;
+  Table fund_volatility;
+  double fund_fee = 0;
+  /// Without one, salary is hedgeable and grows at the forward rate.
+  std::optional<Table> salary_growth;
+  double salary_volatility = 0;
+  double salary_correlation = 0;
+  /// With one, `salary_growth` is a best estimate, to be adjusted for the hedgeable part of its
+  /// risk.
+  std::optional<double> equity_premium;
+  /// The chance of leaving within a year.
+  Table exit_rate;
+};
+
+/// What all the members of a plan share.
+struct Basis {
+  Plan plan;
+  Assumptions assumptions;
+};
+
+struct Career {
+  double years_to_retirement = 0;
+  /// Matters only to tables by age.
+  double age = 0;
+  double service = 0;
+  /// The expected payments of a pension of 1 a year, at 0, 1, 2, ... years from retirement. A fixed
+  /// annuity factor is a single payment.
+  std::vector<double> annuity_payments;
+};
+
+/// Members who differ only in their balances, and so share one backward pass.
+struct Case {
+  std::shared_ptr<const Basis> basis;
+  Career career;
+  std::vector<double> balances{0};
+};
+
+/// Each throws std::invalid_argument if a term is not finite or lies outside the model.
+void validate(const Basis& basis);
+void validate(const Career& career);
+
+}  // namespace dbunderpin::pension

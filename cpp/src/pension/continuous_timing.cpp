@@ -1,0 +1,125 @@
+#include "pension/continuous_timing.hpp"
+
+#include <array>
+#include <cmath>
+#include <functional>
+#include <utility>
+
+namespace dbunderpin::pension {
+namespace {
+
+struct Node {
+  double offset;
+  double weight;
+};
+
+// Five-point Gauss-Legendre on [-1, 1]: exact to rounding over a quarter of a year.
+constexpr double longest_panel = 0.25;
+constexpr std::array<Node, 5> gauss_legendre{{{-0.906179845938663993, 0.236926885056189088},
+                                              {-0.538469310105683091, 0.478628670499366468},
+                                              {0, 128.0 / 225},
+                                              {0.538469310105683091, 0.478628670499366468},
+                                              {0.906179845938663993, 0.236926885056189088}}};
+
+std::vector<double> breaks_of(const Timeline& timeline) {
+  const Plan& plan = timeline.plan;
+  std::vector<double> times{plan.vesting_years - timeline.service,
+                            plan.max_service - timeline.service,
+                            plan.average_years - timeline.service};
+  for (const StepFunction* term : {&timeline.forward_rate, &timeline.salary_growth,
+                                   &timeline.fund_volatility, &timeline.exit_force}) {
+    times.insert(times.end(), term->knots().begin(), term->knots().end());
+  }
+  // A change of growth is felt again as it leaves the average.
+  for (const double knot : timeline.salary_growth.knots()) {
+    times.push_back(knot + plan.average_years);
+  }
+  std::ranges::sort(times);
+
+  std::vector<double> breaks;
+  for (const double time : times) {
+    const double previous = breaks.empty() ? 0 : breaks.back();
+    if (time > previous + same_time && time < timeline.horizon - same_time) breaks.push_back(time);
+  }
+  return breaks;
+}
+
+// The variance rate of the fund over salary, as a sum of squares so that it is never negative.
+double ratio_variance(double fund_volatility, const Assumptions& assumptions) {
+  const double along = assumptions.salary_volatility * assumptions.salary_correlation;
+  const double across = assumptions.salary_volatility * assumptions.salary_volatility *
+                        (1 - assumptions.salary_correlation * assumptions.salary_correlation);
+  return (fund_volatility - along) * (fund_volatility - along) + across;
+}
+
+}  // namespace
+
+ContinuousCareer::ContinuousCareer(Timeline timeline, const Assumptions& assumptions)
+    : timeline_(std::move(timeline)),
+      breaks_(breaks_of(timeline_)),
+      variance_rate_(mapped(timeline_.fund_volatility, [&](double volatility) {
+        return ratio_variance(volatility, assumptions);
+      })) {
+  const StepFunction real_growth =
+      combined(timeline_.salary_growth, timeline_.forward_rate, std::minus());
+  expected_pay_growth_ = combined(real_growth, timeline_.exit_force, std::minus());
+  deposit_growth_ = mapped(real_growth, [&](double rate) { return rate + timeline_.fund_fee; });
+}
+
+WorkingRow ContinuousCareer::row_at(double time) const {
+  const double start = time - timeline_.average_years(time);
+  return timeline_.row_at(
+      time, start < time
+                ? timeline_.salary_growth.exponential_integral(start, time) / (time - start)
+                : timeline_.salary(time));
+}
+
+double ContinuousCareer::smooth_leavers_benefits(double from, double to) const {
+  const double force = timeline_.exit_force((from + to) / 2);
+  if (force == 0) return 0;
+  const double panels = std::ceil((to - from) * std::max(1.0, force) / longest_panel);
+  const double half_width = (to - from) / panels / 2;
+  double total = 0;
+  for (double panel = 0; panel < panels; ++panel) {
+    for (const Node& node : gauss_legendre) {
+      const WorkingRow row = row_at(from + half_width * (2 * panel + 1 + node.offset));
+      total += node.weight * row.staying * row.benefit * row.discount;
+    }
+  }
+  return force * half_width * total;
+}
+
+double ContinuousCareer::leavers_benefits(double from, double to) const {
+  double total = 0;
+  for (auto next = std::ranges::upper_bound(breaks_, from); next != breaks_.end() && *next < to;
+       ++next) {
+    total += smooth_leavers_benefits(from, *next);
+    from = *next;
+  }
+  return total + smooth_leavers_benefits(from, to);
+}
+
+std::vector<WorkingRow> ContinuousCareer::rows(std::span<const double> times) const {
+  const Plan& plan = timeline_.plan;
+  const double contribution_rate = plan.sponsor_contribution_rate + plan.member_contribution_rate;
+  std::vector<WorkingRow> rows;
+  rows.reserve(times.size());
+  for (const double time : times) {
+    WorkingRow row = row_at(time);
+    if (!rows.empty()) {
+      WorkingRow& start = rows.back();
+      start.pay = timeline_.salary_growth.exponential_integral(start.time, time);
+      start.expected_pay = expected_pay_growth_.exponential_integral(start.time, time);
+      start.deposit = contribution_rate * deposit_growth_.exponential_integral(start.time, time) *
+                      std::exp(-timeline_.fund_fee * start.time);
+      start.growth = std::exp(-timeline_.fund_fee * (time - start.time));
+      start.variance = variance_rate_.integral(start.time, time);
+      row.leaving = -start.staying * std::expm1(-timeline_.exit_force.integral(start.time, time));
+      if (row.leaving > 0) row.leaver_benefit = leavers_benefits(start.time, time) / row.leaving;
+    }
+    rows.push_back(row);
+  }
+  return rows;
+}
+
+}  // namespace dbunderpin::pension

@@ -1,0 +1,39 @@
+// Continuous timing: contributions flow, and the member may leave or switch at any moment.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "pension/timeline.hpp"
+
+namespace dbunderpin::pension {
+
+/// Random salary serves as the unit of account. That leaves every term at its mean, and gives the
+/// account the volatility of its ratio to salary.
+class ContinuousCareer {
+ public:
+  ContinuousCareer(Timeline timeline, const Assumptions& assumptions);
+
+  const Timeline& timeline() const { return timeline_; }
+
+  /// The times before retirement at which a term jumps or has a kink.
+  const std::vector<double>& breaks() const { return breaks_; }
+
+  /// The terms at any times that rise from today to retirement, integrated over each period.
+  std::vector<WorkingRow> rows(std::span<const double> times) const;
+
+ private:
+  WorkingRow row_at(double time) const;
+  double leavers_benefits(double from, double to) const;
+  double smooth_leavers_benefits(double from, double to) const;
+
+  Timeline timeline_;
+  std::vector<double> breaks_;
+  StepFunction variance_rate_;
+  /// Growth rates of the discounted salary: allowing for leavers, and grossed up for the fund's
+  /// fee.
+  StepFunction expected_pay_growth_;
+  StepFunction deposit_growth_;
+};
+
+}  // namespace dbunderpin::pension

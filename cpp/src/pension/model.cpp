@@ -1,0 +1,79 @@
+#include "pension/model.hpp"
+
+#include <limits>
+#include <stdexcept>
+
+#include "pension/discrete_timing.hpp"
+#include "pension/reduction.hpp"
+
+namespace dbunderpin::pension {
+namespace {
+
+Timeline checked_timeline(const Basis& basis, const Career& career) {
+  validate(basis);
+  validate(career);
+  return {basis, career};
+}
+
+// Tables and curves can be within range entry by entry and still compound to nonsense.
+void require_representable(const std::vector<WorkingRow>& rows) {
+  constexpr double largest = 1e60;
+  for (const WorkingRow& row : rows) {
+    if (!(row.salary + std::abs(row.benefit) + std::abs(row.buy_in) + row.discount < largest &&
+          row.discount > 1 / largest)) {
+      throw std::invalid_argument(
+          "salaries or discount factors grow too large to compute with. Check rate, salary_growth "
+          "and equity_premium.");
+    }
+  }
+}
+
+}  // namespace
+
+Model::Model(const Basis& basis, const Career& career)
+    : timeline_(checked_timeline(basis, career)) {
+  if (basis.plan.timing == Timing::continuous) {
+    continuous_ = std::make_shared<ContinuousCareer>(timeline_, basis.assumptions);
+    rows_ = continuous_->rows(dates_of(timeline_));
+  } else {
+    rows_ = discrete_rows(timeline_);
+  }
+  require_representable(rows_);
+}
+
+Schedule Model::schedule() const { return schedule_of(timeline_.plan, rows_); }
+
+ContinuousSchedule Model::continuous_schedule() const {
+  return {.horizon = timeline_.horizon,
+          .can_stop_early = has_switch(timeline_.plan.design),
+          .breaks = continuous_->breaks(),
+          .sample = [career = continuous_](std::span<const double> times) {
+            return schedule_of(career->timeline().plan, career->rows(times));
+          }};
+}
+
+bool Model::is_certain() const {
+  return std::ranges::all_of(rows_, [](const WorkingRow& row) { return row.variance == 0; });
+}
+
+SureStop Model::best_sure_switch(double balance) const {
+  SureStop best = is_continuous() ? best_sure_stop(continuous_schedule(), balance)
+                                  : best_sure_stop(schedule(), balance);
+  // A member who waits until retirement switches only if that loses nothing.
+  const WorkingRow& last = rows_.back();
+  double account = balance;
+  for (const WorkingRow& row : rows_) account = (account + row.deposit) * row.growth;
+  const double price = has_underpin(timeline_.plan.design)
+                           ? std::min(last.buy_in, account / last.discount)
+                           : last.buy_in;
+  if (best.time == last.time && price > last.benefit * (1 + 1e-12)) {
+    best.time = std::numeric_limits<double>::infinity();
+  }
+  return best;
+}
+
+std::vector<WorkingRow> working(const Basis& basis, const Career& career) {
+  return Model(basis, career).rows();
+}
+
+}  // namespace dbunderpin::pension

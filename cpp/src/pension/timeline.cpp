@@ -1,0 +1,104 @@
+#include "pension/timeline.hpp"
+
+#include <cmath>
+#include <functional>
+
+namespace dbunderpin::pension {
+namespace {
+
+// Stands for a certain exit. Nobody outlasts a day of it, and its integrals stay finite.
+constexpr double largest_exit_force = 1e4;
+
+StepFunction forward_rate_of(const Curve& curve) {
+  std::vector<double> rates;
+  for (std::size_t i = 0; i < curve.times.size(); ++i) {
+    const double start = i > 0 ? curve.times[i - 1] : 0;
+    const double log_discount = i > 0 ? curve.log_discounts[i - 1] : 0;
+    rates.push_back((log_discount - curve.log_discounts[i]) / (curve.times[i] - start));
+  }
+  return {{curve.times.begin(), curve.times.end() - 1}, rates};
+}
+
+// Which of a table's rows, or columns, applies at each time up to retirement.
+StepFunction position_along(Key key, const std::vector<double>& starts, const Career& career) {
+  const bool counts_down = key == Key::years_to_retirement;
+  const double today = key == Key::age ? career.age : career.service;
+  const std::size_t last = key == Key::none ? 0 : starts.size() - 1;
+  std::vector<double> knots;
+  std::vector<double> positions{counts_down ? static_cast<double>(last) : 0};
+  for (std::size_t i = 1; i <= last; ++i) {
+    // Years to retirement are rounded up, so a row stops applying one year below its start.
+    const double knot =
+        counts_down ? career.years_to_retirement - (starts[last + 1 - i] - 1) : starts[i] - today;
+    if (knot >= career.years_to_retirement) break;
+    knots.push_back(knot);
+    positions.push_back(static_cast<double>(counts_down ? last - i : i));
+  }
+  return {knots, positions};
+}
+
+StepFunction along(const Table& table, const Career& career) {
+  if (table.values.size() == 1) return StepFunction(table.values.front());
+  return combined(position_along(table.row_key, table.row_starts, career),
+                  position_along(table.column_key, table.column_starts, career),
+                  [&](double row, double column) {
+                    return table.values[static_cast<std::size_t>(row) * table.column_starts.size() +
+                                        static_cast<std::size_t>(column)];
+                  });
+}
+
+// The minimal martingale measure takes the fund's risk premium out of the part of salary that moves
+// with the fund.
+StepFunction adjusted_for_risk(const StepFunction& growth, const StepFunction& fund_volatility,
+                               const Assumptions& assumptions) {
+  const double premium =
+      assumptions.salary_correlation * assumptions.salary_volatility * *assumptions.equity_premium;
+  const StepFunction from_today({0}, {0, premium});
+  const StepFunction adjustment = combined(from_today, fund_volatility, std::divides());
+  return combined(growth, adjustment, std::minus());
+}
+
+double force_of(double exit_rate) { return std::min(-std::log1p(-exit_rate), largest_exit_force); }
+
+}  // namespace
+
+Timeline::Timeline(const Basis& basis, const Career& career)
+    : plan(basis.plan),
+      horizon(career.years_to_retirement > same_time ? career.years_to_retirement : 0),
+      service(career.service),
+      fund_fee(basis.assumptions.fund_fee),
+      abo_rate(basis.assumptions.abo_rate),
+      forward_rate(forward_rate_of(basis.assumptions.curve)),
+      salary_growth(basis.assumptions.salary_growth
+                        ? along(*basis.assumptions.salary_growth, career)
+                        : forward_rate),
+      fund_volatility(along(basis.assumptions.fund_volatility, career)),
+      exit_force(mapped(along(basis.assumptions.exit_rate, career), force_of)),
+      horizon_discount(discount(horizon)) {
+  if (basis.assumptions.equity_premium) {
+    salary_growth = adjusted_for_risk(salary_growth, fund_volatility, basis.assumptions);
+  }
+  for (std::size_t k = 0; k < career.annuity_payments.size(); ++k) {
+    const double years = static_cast<double>(k);
+    const double market_discount = discount(horizon + years) / horizon_discount;
+    annuity_factor += career.annuity_payments[k] * market_discount;
+    buy_in_annuity_factor +=
+        career.annuity_payments[k] * (abo_rate ? std::exp(-*abo_rate * years) : market_discount);
+  }
+}
+
+WorkingRow Timeline::row_at(double time, double pensionable_salary) const {
+  WorkingRow row{.time = time,
+                 .salary = salary(time),
+                 .pensionable_salary = pensionable_salary,
+                 .discount = discount(time),
+                 .staying = staying(time)};
+  const double pension = accrued(time) * pensionable_salary;
+  const double market_discount = horizon_discount / row.discount;
+  row.benefit = vested(time) ? pension * annuity_factor * market_discount : 0;
+  row.buy_in = pension * buy_in_annuity_factor *
+               (abo_rate ? std::exp(-*abo_rate * (horizon - time)) : market_discount);
+  return row;
+}
+
+}  // namespace dbunderpin::pension

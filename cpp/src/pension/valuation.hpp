@@ -1,0 +1,20 @@
+// From an engine's solution back to the figures of a pension.
+#pragma once
+
+#include <span>
+
+#include "dbunderpin/pension.hpp"
+#include "pension/model.hpp"
+
+namespace dbunderpin::pension {
+
+/// The plain plans, the second election, and anyone who retires today.
+bool has_closed_form(const Model& model);
+
+Valuation closed_form_valuation(const Model& model, std::span<const double> balances,
+                                bool wants_frontier);
+
+/// `solution` holds the design's cost for each balance.
+Valuation valuation_from(const Model& model, std::span<const double> balances, Solution solution);
+
+}  // namespace dbunderpin::pension

@@ -1,0 +1,110 @@
+// Hands each case to its closed form or to the method's engine.
+#include <optional>
+#include <stdexcept>
+#include <utility>
+
+#include "dbunderpin/pension.hpp"
+#include "pension/model.hpp"
+#include "pension/reduction.hpp"
+#include "pension/valuation.hpp"
+
+namespace dbunderpin::pension {
+namespace {
+
+void require_served(const Case& c, const Method& method) {
+  if (!c.basis) throw std::invalid_argument("a case needs a plan and assumptions");
+  const auto& [plan, assumptions] = *c.basis;
+  const bool continuous = plan.timing == Timing::continuous;
+  if (continuous != std::holds_alternative<pde::Settings>(method)) {
+    throw std::invalid_argument("the PDE serves continuous timing, and no other method does");
+  }
+  const bool hybrid = has_switch(plan.design) || has_underpin(plan.design);
+  if (hybrid && assumptions.salary_volatility > 0 && (!continuous || plan.average_years > 0)) {
+    throw std::invalid_argument("random salary needs continuous timing without averaging");
+  }
+  for (const double balance : c.balances) {
+    if (!(balance >= 0 && balance <= 1e30))
+      throw std::invalid_argument("a balance is out of range");
+  }
+}
+
+class Batch {
+ public:
+  Batch(std::span<const Case> cases, bool wants_frontier, const Execution& execution)
+      : cases_(cases),
+        wants_frontier_(wants_frontier),
+        execution_(execution),
+        valuations_(cases.size()) {}
+
+  // The engine fills vector lanes and threads best when it sees every problem at once.
+  std::vector<Valuation> operator()(const pde::Settings& settings) {
+    std::vector<std::optional<Model>> models(cases_.size());
+    execution_.for_each(cases_.size(), [&](std::size_t i) { models[i] = unless_closed_form(i); });
+    std::vector<Problem<ContinuousSchedule>> problems;
+    for (std::size_t i = 0; i < cases_.size(); ++i) {
+      if (models[i]) problems.push_back(problem(i, models[i]->continuous_schedule()));
+    }
+    std::vector<Solution> solutions = pde::solve(problems, settings, execution_);
+    auto solution = solutions.begin();
+    for (std::size_t i = 0; i < cases_.size(); ++i) {
+      if (models[i]) finish(i, *models[i], std::move(*solution++));
+    }
+    return std::move(valuations_);
+  }
+
+  // A problem is quick, so each thread takes whole ones.
+  std::vector<Valuation> operator()(const quadrature::Settings& settings) {
+    const Execution each = cases_.size() == 1 ? execution_ : execution_.serial();
+    execution_.for_each(cases_.size(), [&](std::size_t i) {
+      if (const auto model = unless_closed_form(i)) {
+        finish(i, *model, quadrature::solve(problem(i, model->schedule()), settings, each));
+      }
+    });
+    return std::move(valuations_);
+  }
+
+  // A problem holds many paths, so the threads share one at a time.
+  std::vector<Valuation> operator()(const lsm::Settings& settings) {
+    for (std::size_t i = 0; i < cases_.size(); ++i) {
+      execution_.check();
+      if (const auto model = unless_closed_form(i)) {
+        finish(i, *model, lsm::solve(problem(i, model->schedule()), settings, execution_));
+      }
+    }
+    return std::move(valuations_);
+  }
+
+ private:
+  // Values the case if it has a closed form, and otherwise returns its model for an engine.
+  std::optional<Model> unless_closed_form(std::size_t i) {
+    Model model(*cases_[i].basis, cases_[i].career);
+    if (!has_closed_form(model)) return model;
+    valuations_[i] = closed_form_valuation(model, cases_[i].balances, wants_frontier_);
+    return std::nullopt;
+  }
+
+  template <class AnySchedule>
+  Problem<AnySchedule> problem(std::size_t i, AnySchedule schedule) const {
+    const bool has_frontier = cases_[i].basis->plan.design == Design::bermudan_underpin;
+    return {std::move(schedule), cases_[i].balances, wants_frontier_ && has_frontier};
+  }
+
+  void finish(std::size_t i, const Model& model, Solution solution) {
+    valuations_[i] = valuation_from(model, cases_[i].balances, std::move(solution));
+  }
+
+  std::span<const Case> cases_;
+  bool wants_frontier_;
+  const Execution& execution_;
+  std::vector<Valuation> valuations_;
+};
+
+}  // namespace
+
+std::vector<Valuation> value(std::span<const Case> cases, const Method& method, bool wants_frontier,
+                             const Execution& execution) {
+  for (const Case& c : cases) require_served(c, method);
+  return std::visit(Batch(cases, wants_frontier, execution), method);
+}
+
+}  // namespace dbunderpin::pension

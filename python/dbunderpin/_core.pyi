@@ -1,0 +1,202 @@
+import enum
+from collections.abc import Sequence
+from typing import overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+MAX_THREADS: int
+MAX_DATES: int
+MIN_NODES: int
+MAX_NODES: int
+MIN_STEPS: int
+MAX_STEPS: int
+MIN_PATHS: int
+MAX_PATHS: int
+
+def instruction_set() -> str: ...
+def available_instruction_sets() -> list[str]: ...
+
+# Schedules and their solutions
+
+class Schedule:
+    def __init__(self, rows: ArrayLike) -> None: ...
+
+class ContinuousSchedule: ...
+
+def bermudan_put(
+    strike: float, rate: float, volatility: float, maturity: float, exercise_count: int
+) -> Schedule: ...
+def american_put(
+    strike: float, rate: float, volatility: float, maturity: float
+) -> ContinuousSchedule: ...
+
+class Estimate:
+    value: float
+    error: float
+    stop_now: bool
+    standard_error: float | None
+    lower: float | None
+    upper: float | None
+
+class Boundary:
+    times: NDArray[np.float64]
+    stop_above: NDArray[np.float64]
+    stop_below: NDArray[np.float64]
+    def __len__(self) -> int: ...
+
+class Effort:
+    nodes: int
+    steps: int
+    paths: int
+
+class Solution:
+    estimates: list[Estimate]
+    boundary: Boundary
+    effort: Effort
+
+# Engines
+
+class PdeSettings:
+    def __init__(
+        self,
+        tolerance: float = ...,
+        nodes: int = ...,
+        steps: int = ...,
+        for_differences: bool = ...,
+    ) -> None: ...
+
+class QuadratureSettings:
+    def __init__(self, tolerance: float) -> None: ...
+
+class LsmSettings:
+    def __init__(self, paths: int, seed: int, plain: bool) -> None: ...
+
+def solve(
+    schedule: Schedule | ContinuousSchedule,
+    account: float,
+    settings: PdeSettings | QuadratureSettings | LsmSettings,
+    threads: int,
+) -> Estimate: ...
+
+# Pension terms
+
+class Design(enum.Enum):
+    db = 0
+    dc = 1
+    second_election = 2
+    underpin = 3
+    bermudan_underpin = 4
+
+class Timing(enum.Enum):
+    annual = 0
+    monthly = 1
+    continuous = 2
+
+class Key(enum.Enum):
+    none = 0
+    age = 1
+    service = 2
+    years_to_retirement = 3
+
+class Plan:
+    def __init__(
+        self,
+        design: Design,
+        timing: Timing,
+        accrual_rate: float,
+        sponsor_contribution_rate: float,
+        member_contribution_rate: float,
+        average_years: float,
+        vesting_years: float,
+        max_service: float,
+        underpin_on_exit: bool,
+    ) -> None: ...
+
+class Table:
+    @overload
+    def __init__(self, value: float) -> None: ...
+    @overload
+    def __init__(
+        self,
+        row_key: Key,
+        column_key: Key,
+        row_starts: Sequence[float],
+        column_starts: Sequence[float],
+        values: Sequence[float],
+    ) -> None: ...
+
+class Curve:
+    @overload
+    def __init__(self, rate: float) -> None: ...
+    @overload
+    def __init__(self, times: Sequence[float], log_discounts: Sequence[float]) -> None: ...
+
+class Assumptions:
+    def __init__(
+        self,
+        curve: Curve,
+        abo_rate: float | None,
+        fund_volatility: Table,
+        fund_fee: float,
+        salary_growth: Table | None,
+        salary_volatility: float,
+        salary_correlation: float,
+        equity_premium: float | None,
+        exit_rate: Table,
+    ) -> None: ...
+
+class Basis:
+    def __init__(self, plan: Plan, assumptions: Assumptions) -> None: ...
+
+class Career:
+    def __init__(
+        self,
+        years_to_retirement: float,
+        age: float,
+        service: float,
+        annuity_payments: Sequence[float],
+    ) -> None: ...
+
+class Case:
+    def __init__(self, basis: Basis, career: Career, balances: Sequence[float]) -> None: ...
+
+# Pension values
+
+class Result:
+    cost: float
+    option_value: float
+    guarantee_cost: float
+    error: float
+    standard_error: float | None
+    lower: float | None
+    upper: float | None
+    switch_now: bool
+    switch_time: float | None
+
+class Valuation:
+    db_cost: float
+    dc_cost: float
+    annuity_factor: float
+    results: list[Result]
+    frontier: Boundary
+    closed_form: bool
+    effort: Effort
+
+class WorkingRow:
+    time: float
+    salary: float
+    pensionable_salary: float
+    benefit: float
+    buy_in: float
+    discount: float
+    staying: float
+    pay: float
+
+def value(
+    cases: Sequence[Case],
+    method: PdeSettings | QuadratureSettings | LsmSettings,
+    wants_frontier: bool,
+    threads: int,
+) -> list[Valuation]: ...
+def working(basis: Basis, career: Career) -> list[WorkingRow]: ...

@@ -1,0 +1,61 @@
+"""One member of a plan, today."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import model_validator
+
+from dbunderpin._inputs.base import Between, Input, OneOf
+from dbunderpin._inputs.plan import AGE, YEARS
+
+Sex = Literal["F", "M"]
+
+SALARY = Between(1e-6, 1e15)
+BALANCE = Between(0, 1e18)
+MAX_BALANCE_IN_SALARIES = 1e6
+
+
+class Member(Input):
+    """A member who is in the DC plan today. Give `years_to_retirement` or `age`."""
+
+    years_to_retirement: Annotated[float | None, YEARS] = None
+
+    age: Annotated[float | None, AGE] = None
+    """In years. A member at or past the plan's `retirement_age` is valued as retiring now."""
+
+    service: Annotated[float, YEARS] = 0.0
+    """The years of service so far."""
+
+    salary: Annotated[float, SALARY] = 1.0
+    """Today's yearly salary. Results are in its currency."""
+
+    balance: Annotated[float, BALANCE] = 0.0
+    """The DC account today, in the same currency."""
+
+    sex: Annotated[Sex | None, OneOf(Sex)] = None
+    """Needed only by a `LifeAnnuity` with tables by sex."""
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.age is None and self.years_to_retirement is None:
+            raise ValueError("Member needs years_to_retirement or age. Give one of them.")
+        if self.age is not None and self.years_to_retirement is not None:
+            raise ValueError(
+                f"years_to_retirement = {self.years_to_retirement:g} and age = {self.age:g} both "
+                "set the time to retirement. Give only one of them."
+            )
+        if self.age is not None and self.service > self.age:
+            raise ValueError(
+                f"service = {self.service:g} is more than age = {self.age:g}. Give both in years."
+            )
+        if self.balance > MAX_BALANCE_IN_SALARIES * self.salary:
+            raise ValueError(
+                f"balance = {self.balance:g} is over {MAX_BALANCE_IN_SALARIES:,.0f} times salary = "
+                f"{self.salary:g}. Give both in the same currency."
+            )
+        return self
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy. A new `age` displaces `years_to_retirement`, and the other way."""
+        if any(changes.get(field) is not None for field in ("age", "years_to_retirement")):
+            changes = {"age": None, "years_to_retirement": None, **changes}
+        return super().replace(**changes)

@@ -1,0 +1,1 @@
+"""From inputs, through the compiled core, to results."""

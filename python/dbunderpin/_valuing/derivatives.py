@@ -1,0 +1,178 @@
+"""Derivatives of a valuation, by finite differences solved as one batch."""
+
+from collections.abc import Iterator
+from typing import Any, Literal, NamedTuple
+
+from dbunderpin import _core
+from dbunderpin._errors import InputError
+from dbunderpin._inputs import curve, table
+from dbunderpin._inputs.assumptions import Assumptions
+from dbunderpin._inputs.base import OneOf
+from dbunderpin._inputs.member import Member
+from dbunderpin._inputs.methods import LSM, PDE, Method, Quadrature
+from dbunderpin._inputs.plan import Plan
+from dbunderpin._valuing import engines
+from dbunderpin._valuing.case import FIELDS, Case, changed, checked, field_value
+from dbunderpin._valuing.results import AMOUNTS
+from dbunderpin._valuing.terms import core_basis
+from dbunderpin._valuing.valuation import core_valuations
+
+Amount = Literal["cost", "db_cost", "dc_cost", "option_value", "guarantee_cost"]
+Slopes = dict[str, float]
+
+# Each field's step, as a multiple of a rate's. The salary and the annuity factor need none, since
+# the model is homogeneous in them.
+_RELATIVE_STEPS = {
+    "balance": 10.0,
+    "accrual_rate": 0.1,
+    "sponsor_contribution_rate": 1.0,
+    "member_contribution_rate": 1.0,
+    "cola": 1.0,
+    "rate": 1.0,
+    "abo_rate": 1.0,
+    "salary_growth": 1.0,
+    "fund_volatility": 2.0,
+    "fund_fee": 1.0,
+    "exit_rate": 1.0,
+    "salary_volatility": 2.0,
+    "salary_correlation": 20.0,
+    "equity_premium": 5.0,
+}
+# A rate's step balances each method's noise against the curvature that a wide step picks up.
+_RATE_STEPS = {Quadrature: 1e-5, PDE: 1e-4, LSM: 5e-4}
+_QUADRATURE_TOLERANCE = 1e-12
+
+# With no correlation, a volatility's sign is immaterial, so the value is flat where it is 0.
+_CORRELATION_OF = {"salary_volatility": "salary_correlation"}
+
+# Second-order rules, as weights at multiples of the step: central, then one-sided for a bound.
+_STENCILS = ({-1: -0.5, 1: 0.5}, {0: -1.5, 1: 2.0, 2: -0.5}, {0: 1.5, -1: -2.0, -2: 0.5})
+
+
+class _Difference(NamedTuple):
+    """A derivative as a weighted sum of the valuations of some cases."""
+
+    method: Method
+    terms: list[tuple[float, Case]]
+
+
+def sensitivities(
+    plan: Plan,
+    member: Member,
+    assumptions: Assumptions,
+    method: Method | None = None,
+    *,
+    of: Amount = "option_value",
+) -> dict[str, float]:
+    """The derivative of one amount with respect to each numeric input, per unit of that input.
+
+    A field left None follows `rate`, and has no entry. A curve or table shifts in parallel, and a
+    derivative at a bound is one-sided. A field that the model cannot move, such as `cola` with a
+    numeric annuity factor, has no entry either.
+    """
+    OneOf(Amount).named("of", of)
+    slopes = all_sensitivities(checked(plan, member, assumptions), method)
+    return {field: by_amount[of] for field, by_amount in slopes.items()}
+
+
+def all_sensitivities(
+    case: Case, method: Method | None = None, *, threads: int | None = None
+) -> dict[str, Slopes]:
+    """For each field, the derivative of every amount."""
+    plan, member, assumptions = case
+    method = engines.method_for(plan, assumptions, method)
+    differences = dict(_differences(case, method))
+
+    answers: dict[tuple[Method, Case], _core.Valuation] = {}
+    for chosen in {method, *(difference.method for difference in differences.values())}:
+        moved = (c for d in differences.values() if d.method == chosen for _, c in d.terms)
+        batch = list(dict.fromkeys([case, *moved]))
+        valuations = core_valuations(batch, _settings_for_differences(chosen), threads)
+        answers.update(zip(((chosen, c) for c in batch), valuations, strict=True))
+
+    slopes = {
+        field: {
+            amount: sum((w * _amount(answers[chosen, c], amount) for w, c in terms), 0.0)
+            * member.salary
+            for amount in AMOUNTS
+        }
+        for field, (chosen, terms) in differences.items()
+    }
+    slopes |= _by_homogeneity(case, answers[method, case], slopes)
+    return {field: slopes[field] for field in FIELDS if field in slopes}
+
+
+def _amount(answer: _core.Valuation, amount: str) -> float:
+    return float(getattr(answer if amount in ("db_cost", "dc_cost") else answer.results[0], amount))
+
+
+def _by_homogeneity(
+    case: Case, base: _core.Valuation, slopes: dict[str, Slopes]
+) -> dict[str, Slopes]:
+    """Values scale with balance and salary together, and see the annuity only times the accrual."""
+    plan, member, _ = case
+    by_balance, by_accrual = slopes["balance"], slopes["accrual_rate"]
+    ratio = member.balance / member.salary
+    derived = {"salary": {a: _amount(base, a) - ratio * by_balance[a] for a in AMOUNTS}}
+    if base.annuity_factor > 0:
+        accrual_per_factor = plan.accrual_rate / base.annuity_factor
+        derived["annuity_factor"] = {a: accrual_per_factor * by_accrual[a] for a in AMOUNTS}
+    return derived
+
+
+def _settings_for_differences(method: Method) -> engines.Settings:
+    if isinstance(method, Quadrature):
+        method = Quadrature(tolerance=min(method.tolerance, _QUADRATURE_TOLERANCE))
+    return engines.core_settings(method, for_differences=True)
+
+
+def _differences(case: Case, method: Method) -> Iterator[tuple[str, _Difference]]:
+    for field in _RELATIVE_STEPS:
+        current = field_value(case, field)
+        if (
+            current == 0
+            and field in _CORRELATION_OF
+            and not field_value(case, _CORRELATION_OF[field])
+        ):
+            yield field, _Difference(method, [])
+        elif current is not None:
+            # Moving a volatility off 0 can add a random factor, which only LSM serves.
+            difference = _difference(case, field, method) or _difference(case, field, LSM())
+            if difference:
+                yield field, difference
+
+
+def _difference(case: Case, field: str, method: Method) -> _Difference | None:
+    """By the first rule whose points are valid inputs that the method can serve."""
+    plan, member, _ = case
+    simulated_or_gridded = plan.design in ("underpin", "bermudan-underpin") or (
+        isinstance(method, LSM) and plan.design == "second-election"
+    )
+    step = (
+        _RELATIVE_STEPS[field] * _RATE_STEPS[type(method) if simulated_or_gridded else Quadrature]
+    )
+    if field == "balance":
+        step *= max(member.salary, member.balance / 10)
+    for stencil in _STENCILS:
+        try:
+            terms = [
+                (weight / step, _moved(case, field, k * step)) for k, weight in stencil.items()
+            ]
+            for _, (moved_plan, _, moved_assumptions) in terms:
+                core_basis(moved_plan, moved_assumptions)
+                engines.method_for(moved_plan, moved_assumptions, method)
+        except InputError:
+            continue
+        return _Difference(method, terms)
+    return None
+
+
+def _moved(case: Case, field: str, by: float) -> Case:
+    current: Any = field_value(case, field)
+    if by == 0:
+        return case
+    if isinstance(current, curve.Curve):
+        return changed(case, **{field: curve.shifted(current, by)})
+    if isinstance(current, table.Table):
+        return changed(case, **{field: table.shifted(current, by)})
+    return changed(case, **{field: current + by})

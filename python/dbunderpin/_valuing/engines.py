@@ -1,0 +1,97 @@
+"""Chooses a method for a model, and speaks to the core about it."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+from dbunderpin import _core
+from dbunderpin._errors import AccuracyWarning, InputError
+from dbunderpin._inputs.assumptions import Assumptions
+from dbunderpin._inputs.base import Whole, shown
+from dbunderpin._inputs.methods import LSM, PDE, Method, Quadrature
+from dbunderpin._inputs.plan import Plan
+
+Settings = _core.PdeSettings | _core.QuadratureSettings | _core.LsmSettings
+
+_THREADS = Whole(1, _core.MAX_THREADS)
+_DEFAULT_PDE = PDE.model_construct()
+_DEFAULT_QUADRATURE = Quadrature.model_construct()
+
+
+def method_for(plan: Plan, assumptions: Assumptions, method: Method | None) -> Method:
+    """The method given, if it can serve the model, or else the best one that can."""
+    random_salary = assumptions.salary_volatility > 0 and plan.design not in ("db", "dc")
+    if random_salary and (plan.timing != "continuous" or plan.average_years):
+        raise InputError(
+            f"salary_volatility = {assumptions.salary_volatility:g} needs "
+            'timing = "continuous" and no average_years.'
+        )
+    return method_for_timing(f'timing = "{plan.timing}"', plan.timing == "continuous", method)
+
+
+def method_for_timing(subject: str, continuous: bool, method: Method | None) -> Method:
+    if method is None:
+        return _DEFAULT_PDE if continuous else _DEFAULT_QUADRATURE
+    if not isinstance(method, Method):
+        raise InputError(
+            f"method = {shown(method)} is not a method. "
+            "Give PDE(), Quadrature() or LSM(), or leave it out."
+        )
+    if continuous != isinstance(method, PDE):
+        able = "PDE" if continuous else "Quadrature or LSM"
+        raise InputError(
+            f"{type(method).__name__} cannot serve {subject}. Use {able}, or leave the method out."
+        )
+    return method
+
+
+def core_settings(method: Method, *, for_differences: bool = False) -> Settings:
+    if isinstance(method, Quadrature):
+        return _core.QuadratureSettings(method.tolerance)
+    if isinstance(method, LSM):
+        return _core.LsmSettings(method.paths, method.seed, method.plain)
+    return _core.PdeSettings(
+        method.tolerance, method.nodes or 0, method.steps or 0, for_differences
+    )
+
+
+def thread_count(threads: int | None) -> int:
+    """The number asked for, or one for each core that this process may use."""
+    if threads is not None:
+        return int(_THREADS.named("threads", threads))
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+@contextmanager
+def refusals_as_input_errors() -> Iterator[None]:
+    """The core refuses with a plain ValueError."""
+    try:
+        yield
+    except InputError:
+        raise
+    except ValueError as refusal:
+        raise InputError(str(refusal)) from None
+
+
+def description(method: Method, effort: _core.Effort) -> str:
+    if isinstance(method, LSM):
+        name = "plain LSM" if method.plain else "LSM"
+        return f"{name} ({method.paths:,} paths, seed {method.seed})"
+    return f"{type(method).__name__} ({effort.nodes:,} nodes, {effort.steps:,} steps)"
+
+
+def warn_if_inaccurate(method: Method, errors: Iterable[float], *, stacklevel: int) -> None:
+    """`stacklevel` counts from the caller, as in `warnings.warn`."""
+    if isinstance(method, LSM) or (isinstance(method, PDE) and method.nodes is not None):
+        return
+    worst = max(errors, default=0.0)
+    if worst > method.tolerance:
+        warnings.warn(
+            f"{type(method).__name__} could not reach tolerance = {method.tolerance:g}. "
+            f"It reached {worst:.2g}, and the reported error allows for that.",
+            AccuracyWarning,
+            stacklevel=stacklevel + 1,
+        )

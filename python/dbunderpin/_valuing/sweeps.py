@@ -1,0 +1,74 @@
+"""Values every combination of some inputs."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from dbunderpin._errors import InputError
+from dbunderpin._inputs.assumptions import Assumptions
+from dbunderpin._inputs.base import Input
+from dbunderpin._inputs.member import Member
+from dbunderpin._inputs.methods import Method
+from dbunderpin._inputs.plan import Plan
+from dbunderpin._valuing.case import changed, checked, field_value
+from dbunderpin._valuing.results import AMOUNTS
+from dbunderpin._valuing.valuation import value_many
+
+if TYPE_CHECKING:
+    import polars as pl
+
+MAX_COMBINATIONS = 100_000
+
+_RESULTS = (*AMOUNTS, "error", "standard_error", "lower", "upper", "switch_now", "switch_time")
+
+
+def sweep(
+    plan: Plan,
+    member: Member,
+    assumptions: Assumptions,
+    method: Method | None = None,
+    *,
+    threads: int | None = None,
+    **field_values: Any,
+) -> "pl.DataFrame":
+    """A table with one row for each combination of the values given, solved as a batch.
+
+    Any field of the plan, the member or the assumptions may be swept, as in `rate=[0.03, 0.04]`.
+    The last field varies fastest. A table, curve or annuity appears in its column as text.
+    """
+    import polars as pl
+
+    base = checked(plan, member, assumptions)
+    choices = {field: _choices(field, values) for field, values in field_values.items()}
+    if math.prod(map(len, choices.values())) > MAX_COMBINATIONS:
+        raise InputError(
+            f"Sweeping {', '.join(choices)} makes over {MAX_COMBINATIONS:,} combinations. "
+            "Give fewer values, or sweep in parts."
+        )
+    cases = [
+        changed(base, **dict(zip(choices, combination, strict=True)))
+        for combination in itertools.product(*choices.values())
+    ]
+    valuations = value_many(cases, method, threads=threads, frontiers=False)
+
+    inputs = {field: _cells([field_value(case, field) for case in cases]) for field in choices}
+    results = {name: [getattr(valuation, name) for valuation in valuations] for name in _RESULTS}
+    types = {name: pl.Boolean if name == "switch_now" else pl.Float64 for name in _RESULTS}
+    return pl.DataFrame(inputs | results, schema_overrides=types)
+
+
+def _choices(field: str, values: Any) -> list[Any]:
+    if isinstance(values, str | Input | Mapping) or not isinstance(values, Iterable):
+        return [values]
+    # The slice keeps an endless generator from hanging the count.
+    choices = list(itertools.islice(values, MAX_COMBINATIONS + 1))
+    if not choices:
+        raise InputError(f"{field} has no values to sweep. Give at least one.")
+    return choices
+
+
+def _cells(values: list[Any]) -> list[Any]:
+    if any(isinstance(value, Input) for value in values):
+        return [None if value is None else repr(value) for value in values]
+    return values
