@@ -57,7 +57,7 @@ class LSM(Input):
     """A seed gives the same result for any number of threads."""
 
     plain: Annotated[bool, TrueOrFalse()] = False
-    """The textbook method: one set of paths, a polynomial basis, no variance reduction or bounds."""
+    """The textbook method: one set of paths, a polynomial basis and no variance reduction."""
 
 
 Method = PDE | Quadrature | LSM

@@ -1,5 +1,6 @@
 """Derivatives of a valuation, by finite differences solved as one batch."""
 
+import math
 from collections.abc import Iterator
 from typing import Any, Literal, NamedTuple
 
@@ -90,13 +91,17 @@ def all_sensitivities(
         valuations = core_valuations(batch, _settings_for_differences(chosen), threads)
         answers.update(zip(((chosen, c) for c in batch), valuations, strict=True))
 
+    def slope(difference: _Difference, amount: str) -> float:
+        # The weights sum to 0. Taking out the base value first keeps a flat amount exactly flat.
+        base = _amount(answers[difference.method, case], amount)
+        return member.salary * math.fsum(
+            weight * (_amount(answers[difference.method, moved], amount) - base)
+            for weight, moved in difference.terms
+        )
+
     slopes = {
-        field: {
-            amount: sum((w * _amount(answers[chosen, c], amount) for w, c in terms), 0.0)
-            * member.salary
-            for amount in AMOUNTS
-        }
-        for field, (chosen, terms) in differences.items()
+        field: {amount: slope(difference, amount) for amount in AMOUNTS}
+        for field, difference in differences.items()
     }
     slopes |= _by_homogeneity(case, answers[method, case], slopes)
     return {field: slopes[field] for field in FIELDS if field in slopes}

@@ -60,7 +60,7 @@ class Valuation:
     """From LSM only."""
 
     lower: float | None
-    """A bound on `option_value`, with a 99.9% allowance for sampling. From LSM that is not plain."""
+    """A bound on `option_value`, with a 99.9% allowance for sampling. From LSM, unless plain."""
 
     upper: float | None
 

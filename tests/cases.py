@@ -1,0 +1,34 @@
+"""Inputs that many tests share."""
+
+import dbunderpin as dbu
+
+HYBRIDS = ("second-election", "underpin", "bermudan-underpin")
+DESIGNS = ("db", "dc", *HYBRIDS)
+
+BENCHMARK = {
+    "design": "bermudan-underpin",
+    "accrual_rate": 0.016,
+    "sponsor_contribution_rate": 0.125,
+    "years_to_retirement": 30,
+    "rate": 0.04,
+    "fund_volatility": 0.15,
+    "salary_growth": 0.04,
+    "annuity_factor": 14.75,
+}
+
+_INPUTS = (dbu.Plan, dbu.Member, dbu.Assumptions)
+
+
+def case_from(row):
+    """The plan, member and assumptions in a row. Its other columns are passed over."""
+    return tuple(
+        kind(**{field: row[field] for field in kind.model_fields if field in row})
+        for kind in _INPUTS
+    )
+
+
+def benchmark(**changes):
+    """The paper's 30-year annual Bermudan underpin, with some fields changed."""
+    unknown = changes.keys() - {field for kind in _INPUTS for field in kind.model_fields}
+    assert not unknown, unknown
+    return case_from(BENCHMARK | changes)
