@@ -4,11 +4,19 @@ from typing import Annotated
 
 import typer
 
+from dbunderpin._cli.frontier import frontier
+from dbunderpin._cli.init import init
+from dbunderpin._cli.paper import paper
+from dbunderpin._cli.sweep import sweep
+from dbunderpin._cli.value import value
+
 app = typer.Typer(
     add_completion=False,
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+for command in (init, value, sweep, frontier, paper):
+    app.command()(command)
 
 
 def _show_version(wanted: bool) -> None:

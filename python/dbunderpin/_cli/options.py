@@ -1,9 +1,13 @@
 """The arguments and options that several commands share."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
+
+from dbunderpin._errors import InputError
+from dbunderpin._outputs.atomic import check_outputs
 
 Format = Literal["table", "csv", "json"]
 
@@ -30,3 +34,20 @@ PlotOption = Annotated[
     Path | None,
     typer.Option("--plot", metavar="IMAGE", help="Also draw it, in a .png, .svg or .pdf file."),
 ]
+
+
+def make_folder(folder: Path) -> None:
+    """Makes the folder that `--out` names, if it is not there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"Cannot make the folder {folder}: {error.strerror}. Give another with --out."
+        ) from None
+
+
+def check_plot(image: Path, inputs: Iterable[Path]) -> None:
+    """Refuses, before the work starts, an image that could not be written."""
+    if image.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--plot {image} is not an image's name. End it in .png, .svg or .pdf.")
+    check_outputs([image], inputs=inputs)

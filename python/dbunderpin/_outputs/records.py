@@ -17,13 +17,19 @@ def as_records(columns: Mapping[str, Any]) -> list[Record]:
     return [dict(zip(columns, row, strict=True)) for row in rows]
 
 
-def csv_text(records: Sequence[Record], header: Sequence[str] | None = None) -> str:
+def as_text(value: object) -> str:
+    """A field's value as it would be typed after `--set`."""
+    if value is None or isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def csv_text(records: Sequence[Record]) -> str:
     """One row for each record. A missing value is a blank, and infinity is `inf`."""
-    names = list(records[0] if header is None else header)
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(names)
-    writer.writerows([_cell(record[name]) for name in names] for record in records)
+    writer.writerow(records[0])
+    writer.writerows(map(_cell, record.values()) for record in records)
     return text.getvalue()
 
 
@@ -33,7 +39,7 @@ def json_text(result: object) -> str:
 
 
 def _cell(value: object) -> object:
-    return str(value).lower() if isinstance(value, bool) else value
+    return as_text(value) if isinstance(value, bool) else value
 
 
 def _plain(value: Any) -> Any:

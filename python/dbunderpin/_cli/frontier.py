@@ -1,0 +1,49 @@
+"""`dbunderpin frontier`: the balances at which switching is best."""
+
+from dbunderpin._cli.options import (
+    FormatOption,
+    PlanArgument,
+    PlotOption,
+    SetOption,
+    ThreadsOption,
+    check_plot,
+)
+from dbunderpin._cli.settings import load_for_member
+from dbunderpin._errors import InputError
+from dbunderpin._outputs import views
+from dbunderpin._outputs.frontiers import frontier_arrays
+from dbunderpin._outputs.records import as_records, csv_text, json_text
+from dbunderpin._valuing.valuation import value_many
+
+
+def frontier(
+    file: PlanArgument = None,
+    settings: SetOption = None,
+    plot: PlotOption = None,
+    output_format: FormatOption = "table",
+    threads: ThreadsOption = None,
+) -> None:
+    """Show the account balances at which a member should switch to the DB plan."""
+    case, loaded = load_for_member(file, settings)
+    if plot:
+        check_plot(plot, loaded.sources)
+    (valuation,) = value_many([case], loaded.method, threads=threads)
+    if valuation.frontier is None:
+        raise InputError(
+            f"design = {loaded.plan.design!r} has no frontier, since the balance never decides "
+            "a switch. Add --set design=bermudan-underpin."
+        )
+    if plot:
+        from dbunderpin._outputs.plots import new_figure, save
+
+        figure = new_figure()
+        valuation.frontier.plot(figure.subplots())
+        save(figure, plot)
+
+    arrays = frontier_arrays(valuation.frontier)
+    if output_format == "csv":
+        print(csv_text(as_records(arrays)), end="")
+    elif output_format == "json":
+        print(json_text(arrays), end="")
+    else:
+        views.show_frontier(case, valuation.frontier, valuation.method)

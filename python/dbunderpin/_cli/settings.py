@@ -1,0 +1,111 @@
+"""A plan file, with the changes that `--set FIELD=VALUE` makes to it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from dbunderpin._errors import InputError, suggestion
+from dbunderpin._examples import PLAN_NAME, folder_of
+from dbunderpin._inputs.base import shown
+from dbunderpin._readers.plan_file import Document, PlanFile, interpret, read_document
+from dbunderpin._readers.plan_file_keys import KEYS, METHODS, table_of
+from dbunderpin._readers.plan_file_toml import parse_toml
+from dbunderpin._valuing.case import Case
+
+# A member has one or the other, so setting either removes the file's.
+_REPLACES = {"age": "years_to_retirement", "years_to_retirement": "age"}
+
+
+def load_for_member(file: Path | None, settings: Sequence[str] | None) -> tuple[Case, PlanFile]:
+    """The one case in a plan file, or in the paper's benchmark if there is no file."""
+    loaded = _load(file or folder_of("benchmark") / PLAN_NAME, settings or (), unused="census")
+    if loaded.member is None:
+        raise InputError(
+            f"{file or 'The plan'} has no [member] to value. Add that table, give one with "
+            "--set age=40, or value a membership with `dbunderpin census`."
+        )
+    return (loaded.plan, loaded.member, loaded.assumptions), loaded
+
+
+def load_for_census(file: Path, settings: Sequence[str] | None) -> PlanFile:
+    """A plan file whose members come from a census."""
+    return _load(file, settings or (), unused="member")
+
+
+def split_setting(setting: str) -> tuple[str, str]:
+    """The two sides of FIELD=VALUE."""
+    field, equals, text = (part.strip() for part in setting.partition("="))
+    if not (field and equals and text):
+        raise InputError(
+            f"{shown(setting)} is not of the form FIELD=VALUE. Write it like rate=0.05, "
+            "with no spaces."
+        )
+    return field, text
+
+
+def parse_value(text: str) -> Any:
+    """A value as a plan file would have it, but a word needs no quotes and `none` is None."""
+    if (word := text.lower()) in (words := {"none": None, "true": True, "false": False}):
+        return words[word]
+    try:
+        (value,) = parse_toml(f"value = {text}").values()
+    except ValueError:
+        if text.startswith(("{", "[")):
+            raise InputError(
+                f"{shown(text)} is not valid TOML. Write it as in a plan file, and put "
+                "single quotes around the whole setting."
+            ) from None
+        with suppress(ValueError):
+            return float(text)
+        return text
+    return value
+
+
+def _load(path: Path, settings: Sequence[str], *, unused: str) -> PlanFile:
+    document = read_document(path)
+    changes: Document = {}
+    for setting in settings:
+        field, text = split_setting(setting)
+        table, key = _place_of(field, unused)
+        changes.setdefault(table, {})[key] = parse_value(text)
+    for table, entries in changes.items():
+        kept = _kept(table, document.get(table, {}), entries)
+        merged = {**kept, **entries}
+        document[table] = {key: value for key, value in merged.items() if value is not None}
+    if changes.get("method") and (method := document["method"]) and "name" not in method:
+        method["name"] = _implied_method(method, document.get("plan", {}))
+    return interpret(document, path, {key for entries in changes.values() for key in entries})
+
+
+def _place_of(field: str, unused: str) -> tuple[str, str]:
+    """The table and key that a setting means."""
+    if field == "method":
+        return "method", "name"
+    table = table_of(field) if field != "name" else None
+    if table is None:
+        known = [key for name, keys in KEYS.items() if name != unused for key in keys]
+        choices = dict.fromkeys("method" if key == "name" else key for key in known)
+        raise InputError(f"--set {shown(field)} is not a field. {suggestion(field, choices)}")
+    if table == unused:
+        raise InputError(
+            f"--set {field} belongs to [{table}], which this command does not use. Leave it out."
+        )
+    return table, field
+
+
+def _kept(table: str, stored: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    """The file's entries, less those that the changes make meaningless."""
+    if table == "method" and changes.get("name", stored.get("name")) != stored.get("name"):
+        return {}
+    replaced = {_REPLACES.get(key) for key, value in changes.items() if value is not None}
+    return {key: value for key, value in stored.items() if key not in replaced}
+
+
+def _implied_method(fields: dict[str, Any], plan: dict[str, Any]) -> str:
+    """The method that has these fields. Of two that do, the one for the plan's timing."""
+    usual = "pde" if plan.get("timing") == "continuous" else "quadrature"
+    for name in (usual, *METHODS):
+        if fields.keys() <= METHODS[name].model_fields.keys():
+            return name
+    raise InputError(f"No method has all of {', '.join(fields)}. Set the fields of just one.")

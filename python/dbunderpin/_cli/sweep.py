@@ -1,0 +1,111 @@
+"""`dbunderpin sweep`: a value for each combination of some fields' values."""
+
+import math
+from collections.abc import Sequence
+from decimal import Decimal, DecimalException
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from dbunderpin._cli.options import FormatOption, PlotOption, SetOption, ThreadsOption, check_plot
+from dbunderpin._cli.settings import load_for_member, parse_value, split_setting
+from dbunderpin._errors import InputError, suggestion
+from dbunderpin._inputs.base import shown
+from dbunderpin._outputs import views
+from dbunderpin._outputs.records import csv_text, json_text
+from dbunderpin._valuing import sweeps
+from dbunderpin._valuing.case import FIELDS
+from dbunderpin._valuing.sweeps import MAX_COMBINATIONS
+
+MAX_LINES = 16
+
+
+def sweep(
+    arguments: Annotated[
+        list[str],
+        typer.Argument(
+            metavar="[FILE] FIELD=VALUES...",
+            help="A plan file, or none for the paper's benchmark. Then lists, as in "
+            "design=underpin,db, or ranges from:to:step, as in rate=0.02:0.06:0.01.",
+        ),
+    ],
+    settings: SetOption = None,
+    plot: PlotOption = None,
+    output_format: FormatOption = "table",
+    threads: ThreadsOption = None,
+) -> None:
+    """Value every combination of some fields' values."""
+    has_file = "=" not in arguments[0] or arguments[0].lower().endswith(".toml")
+    swept = _swept_values(arguments[1:] if has_file else arguments)
+    case, loaded = load_for_member(Path(arguments[0]) if has_file else None, settings)
+    if plot:
+        check_plot(plot, loaded.sources)
+        across, lines = _plot_layout(swept)
+    plan, member, assumptions = case
+    table = sweeps.sweep(plan, member, assumptions, loaded.method, threads=threads, **swept)
+    rows = table.to_dicts()
+    if plot:
+        from dbunderpin._outputs.plots import save, sweep_figure
+
+        save(sweep_figure(rows, across, lines), plot)
+
+    if output_format == "table":
+        views.show_sweep(case, list(swept), rows)
+    else:
+        print(csv_text(rows) if output_format == "csv" else json_text(rows), end="")
+
+
+def _swept_values(arguments: Sequence[str]) -> dict[str, list[Any]]:
+    if not arguments:
+        raise InputError("There is nothing to sweep. Add a field, as in rate=0.03,0.04,0.05.")
+    swept = {}
+    for field, text in map(split_setting, arguments):
+        if field not in FIELDS:
+            raise InputError(f"{shown(field)} is not a field to sweep. {suggestion(field, FIELDS)}")
+        if field in swept:
+            raise InputError(f"{field} is swept twice. Give all its values in one list.")
+        items = [item.strip() for item in text.split(",")]
+        if not all(items) or any(bracket in text for bracket in "[{"):
+            raise InputError(
+                f"{field} = {shown(text)} is not a list of numbers or words. "
+                "Write it like 0.03,0.04,0.05, with no spaces or brackets."
+            )
+        swept[field] = [value for item in items for value in _values(field, item)]
+    return swept
+
+
+def _values(field: str, item: str) -> list[Any]:
+    """One value, or a range with both its ends. Decimals keep 0.1 + 0.2 at 0.3."""
+    if ":" not in item:
+        return [parse_value(item)]
+    try:
+        first, last, step = map(Decimal, item.split(":"))
+        count = math.floor(min((last - first) / step, Decimal(MAX_COMBINATIONS))) + 1
+        values = [float(first + index * step) for index in range(count)]
+    except (ValueError, OverflowError, DecimalException):
+        values = []
+    if not values:
+        raise InputError(
+            f"{field} = {shown(item)} is not a range. Write from:to:step, as in 0.02:0.06:0.01, "
+            "with a step that leads from the first number to the second."
+        )
+    if len(values) > MAX_COMBINATIONS:
+        raise InputError(
+            f"{field} = {shown(item)} has over {MAX_COMBINATIONS:,} values. Take a longer step."
+        )
+    return values
+
+
+def _plot_layout(swept: dict[str, list[Any]]) -> tuple[str, list[str]]:
+    """The field to plot across, which is the first to vary over numbers, and those for lines."""
+    varying = [field for field, values in swept.items() if len(values) > 1] or [next(iter(swept))]
+    numeric = [field for field in varying if all(type(v) in (int, float) for v in swept[field])]
+    across = (numeric or varying)[0]
+    lines = [field for field in varying if field != across]
+    if (count := math.prod(len(swept[field]) for field in lines)) > MAX_LINES:
+        raise InputError(
+            f"--plot would draw {count:,} lines, and can draw {MAX_LINES}. Put the field with "
+            f"the most values first, or give fewer values of {' or '.join(lines)}."
+        )
+    return across, lines

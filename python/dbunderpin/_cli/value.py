@@ -1,0 +1,89 @@
+"""`dbunderpin value`: one member, under each design."""
+
+import dataclasses
+from collections.abc import Mapping
+from typing import Annotated, Any, get_args
+
+import typer
+
+from dbunderpin._cli.options import FormatOption, PlanArgument, SetOption, ThreadsOption
+from dbunderpin._cli.settings import load_for_member
+from dbunderpin._cli.value_extras import effects_table, working_table
+from dbunderpin._errors import InputError
+from dbunderpin._inputs.methods import Method
+from dbunderpin._inputs.plan import Design
+from dbunderpin._outputs import views
+from dbunderpin._outputs.frontiers import frontier_arrays
+from dbunderpin._outputs.records import Record, csv_text, json_text
+from dbunderpin._outputs.terminal import notify
+from dbunderpin._valuing.case import Case
+from dbunderpin._valuing.results import Valuation
+from dbunderpin._valuing.valuation import value_many
+
+
+def value(
+    file: PlanArgument = None,
+    settings: SetOption = None,
+    sensitivities: Annotated[
+        bool, typer.Option("--sensitivities", help="Show the effect of a change in each input.")
+    ] = False,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show the working, date by date.")
+    ] = False,
+    output_format: FormatOption = "table",
+    threads: ThreadsOption = None,
+) -> None:
+    """Value a plan for one member, with the other designs beside it."""
+    if output_format == "csv" and sensitivities and explain:
+        raise InputError("A CSV holds one table. Give either --sensitivities or --explain.")
+    case, loaded = load_for_member(file, settings)
+    (valuation,) = value_many([case], loaded.method, threads=threads)
+    effects = effects_table(case, loaded.method, threads) if sensitivities else None
+    working = working_table(case, valuation.frontier) if explain else None
+    if output_format == "csv" and (table := effects or working):
+        print(csv_text(table), end="")
+        return
+
+    designs = {loaded.plan.design: valuation} | _other_designs(case, loaded.method, threads)
+    if output_format == "csv":
+        print(csv_text(_summaries(designs)), end="")
+    elif output_format == "json":
+        print(json_text(_whole_result(designs, effects, working)), end="")
+    else:
+        views.show_designs(case, designs)
+        if effects:
+            views.show_effects(case, valuation, effects)
+        if working:
+            views.show_working(working)
+
+
+def _other_designs(case: Case, method: Method | None, threads: int | None) -> dict[str, Valuation]:
+    """A design that the model or the method cannot serve is left out, with a warning."""
+    plan, member, assumptions = case
+    designs = {}
+    for design in get_args(Design):
+        if design != plan.design:
+            try:
+                other = (plan.replace(design=design), member, assumptions)
+                (designs[design],) = value_many([other], method, threads=threads, frontiers=False)
+            except InputError as error:
+                notify(f"warning: {design} is left out of the comparison. {error}")
+    return designs
+
+
+def _summaries(designs: Mapping[str, Valuation]) -> list[Record]:
+    names = [field.name for field in dataclasses.fields(Valuation) if field.name != "frontier"]
+    return [
+        {"design": design} | {name: getattr(valuation, name) for name in names}
+        for design, valuation in designs.items()
+    ]
+
+
+def _whole_result(
+    designs: Mapping[str, Valuation], effects: list[Record] | None, working: list[Record] | None
+) -> dict[str, Any]:
+    own, *others = _summaries(designs)
+    frontier = designs[own["design"]].frontier
+    result = {**own, "frontier": frontier and frontier_arrays(frontier), "other_designs": others}
+    extras = {"sensitivities": effects, "working": working}
+    return result | {key: table for key, table in extras.items() if table is not None}

@@ -1,0 +1,47 @@
+"""The tables that `dbunderpin value` adds on request."""
+
+from dbunderpin._inputs.member import Member
+from dbunderpin._inputs.methods import Method
+from dbunderpin._outputs.frontiers import frontier_at
+from dbunderpin._outputs.records import Record, as_records
+from dbunderpin._valuing.case import Case
+from dbunderpin._valuing.derivatives import all_sensitivities
+from dbunderpin._valuing.results import Frontier
+from dbunderpin._valuing.working import working
+
+_ONE_POINT = 0.01
+
+
+def effects_table(case: Case, method: Method | None, threads: int | None) -> list[Record]:
+    """For each input, a usual change and its first-order effect on each amount."""
+    rows: list[Record] = []
+    for field, slopes in all_sensitivities(case, method, threads=threads).items():
+        change = _usual_change(field, case[1])
+        effects = {amount: change * slope for amount, slope in slopes.items()}
+        rows.append({"field": field, "change": change, **effects})
+    return rows
+
+
+def _usual_change(field: str, member: Member) -> float:
+    if field.endswith("correlation"):
+        return 0.1
+    return {
+        "accrual_rate": _ONE_POINT / 10,
+        "annuity_factor": 1.0,
+        "balance": member.salary / 100,
+        "salary": member.salary / 100,
+    }.get(field, _ONE_POINT)
+
+
+def working_table(case: Case, frontier: Frontier | None) -> list[Record]:
+    """A row for each date. The frontier, if there is one, is blank at retirement."""
+    columns = working(*case)
+    rows = as_records(columns)
+    if frontier is None:
+        return rows
+    before = frontier_at(frontier, columns["time"][:-1])
+    above, below = [*before.switch_above.tolist(), None], [*before.switch_below.tolist(), None]
+    return [
+        {**row, "switch_above": upper, "switch_below": lower}
+        for row, upper, lower in zip(rows, above, below, strict=True)
+    ]

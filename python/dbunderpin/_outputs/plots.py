@@ -1,0 +1,114 @@
+"""Plots of a frontier and of a sweep. Importing this module imports matplotlib."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from dbunderpin._outputs.atomic import replacing
+from dbunderpin._outputs.records import Record, as_text
+
+if TYPE_CHECKING:
+    from dbunderpin._valuing.results import Frontier
+
+_BLUE = "#1f5f9e"
+_MOST_MARKED_POINTS = 61
+_MOST_DISTINCT_COLOURS = 10
+_SWEPT_AMOUNTS = {
+    "option_value": "Option value: cost above the DB plan",
+    "guarantee_cost": "Guarantee cost: cost above the DC plan",
+}
+
+
+def new_figure(width: float = 7.5) -> Figure:
+    """A figure that needs no display, and that pyplot does not hold on to."""
+    return Figure(figsize=(width, 4.5), dpi=150, layout="constrained")
+
+
+def save(figure: Figure, path: Path) -> None:
+    """Writes a figure in the format that the path's ending names."""
+    with replacing(path) as file:
+        figure.savefig(file, format=path.suffix[1:].lower())
+
+
+def plot_frontier(frontier: "Frontier", ax: Axes | None = None) -> Axes:
+    """Shades the balances at which switching is best, on `ax` or on a new pyplot figure."""
+    if ax is None:
+        from matplotlib import pyplot
+
+        _, ax = pyplot.subplots(layout="constrained")
+    times, above, below = frontier.times, frontier.switch_above, frontier.switch_below
+    levels = np.concatenate([above[np.isfinite(above)], below])
+    top = 1.25 * levels.max(initial=0) or 1.0
+    marker = "." if len(times) <= _MOST_MARKED_POINTS else None
+    shade: dict[str, Any] = {"color": _BLUE, "alpha": 0.15, "linewidth": 0}
+
+    has_above = np.isfinite(above)
+    if has_above.any():
+        upper = np.where(has_above, above, np.nan)
+        ax.plot(times, upper, color=_BLUE, marker=marker, label="Switch above this balance")
+        ax.fill_between(times, upper, top, **shade)
+    if below.any():
+        lower = np.where(below > 0, below, np.nan)
+        ax.plot(times, lower, "--", color=_BLUE, marker=marker, label="Switch below this balance")
+        ax.fill_between(times, 0, lower, **shade)
+    if has_above.any() or below.any():
+        ax.legend(loc="upper left", frameon=False)
+    else:
+        message = "It never pays to switch before retirement"
+        ax.text(0.5, 0.5, message, ha="center", transform=ax.transAxes)
+
+    ax.set(xlabel="Years from now", ylabel="DC account balance", ylim=(0, top))
+    ax.set_xlim(0, times.max(initial=0) * 1.01 or 1.0)
+    ax.set_title("Where switching to the DB plan is best", loc="left")
+    _tidy(ax)
+    return ax
+
+
+def sweep_figure(rows: Sequence[Record], across: str, lines: Sequence[str]) -> Figure:
+    """Each amount against the field `across`, with a line for each combination of `lines`."""
+    groups: dict[str, list[Record]] = {}
+    for row in rows:
+        label = ", ".join(as_text(row[field]) for field in lines)
+        groups.setdefault(label, []).append(row)
+    figure = new_figure(11.5 if lines else 10)
+    for ax, (amount, title) in zip(figure.subplots(1, 2), _SWEPT_AMOUNTS.items(), strict=True):
+        if len(groups) > _MOST_DISTINCT_COLOURS:
+            ax.set_prop_cycle(color=colormaps["viridis"](np.linspace(0, 0.9, len(groups))))
+        _plot_groups(ax, groups, across, amount)
+        ax.set_xlabel(across)
+        ax.set_title(title, loc="left")
+        _tidy(ax)
+    if lines:
+        handles, labels = figure.axes[0].get_legend_handles_labels()
+        title = ",\n".join(lines)
+        figure.legend(handles, labels, title=title, loc="outside right upper", frameon=False)
+    return figure
+
+
+def _plot_groups(ax: Axes, groups: Mapping[str, list[Record]], across: str, amount: str) -> None:
+    for label, rows in groups.items():
+        is_numeric = all(type(row[across]) in (int, float) for row in rows)
+        points = [
+            (row[across] if is_numeric else as_text(row[across]), row[amount]) for row in rows
+        ]
+        ax.plot(
+            *zip(*(sorted(points) if is_numeric else points), strict=True),
+            marker="o" if len(points) <= _MOST_MARKED_POINTS else None,
+            markersize=3.5 if is_numeric else 7,
+            linestyle="-" if is_numeric else "none",
+            label=label,
+        )
+        if not is_numeric:
+            ax.tick_params(axis="x", labelrotation=20)
+
+
+def _tidy(ax: Axes) -> None:
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.grid(alpha=0.25)
+    ax.yaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{round(tick, 12) + 0:,.12g}"))

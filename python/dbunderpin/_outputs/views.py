@@ -1,0 +1,174 @@
+"""What `value`, `sweep` and `frontier` show in a terminal."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from dbunderpin._outputs.digits import aligned, amount, error_bound, supported_decimals
+from dbunderpin._outputs.frontiers import Array, frontier_at
+from dbunderpin._outputs.records import Record, as_text
+from dbunderpin._outputs.terminal import Column, print_table, say
+from dbunderpin._valuing.case import Case
+from dbunderpin._valuing.results import Frontier, Valuation
+
+_SHOWN = ("cost", "option_value", "guarantee_cost")
+
+_MOST_FRONTIER_ROWS = 61
+# Shares of salary. A derivative is less exact than its value, and a frontier less again.
+_EFFECT_ERROR = 2e-5
+_FRONTIER_ERROR = 2e-3
+_WORKING_DIGITS = 6
+
+
+def show_designs(case: Case, designs: Mapping[str, Valuation]) -> None:
+    """Prints the designs side by side, and more about the first."""
+    valuations = list(designs.values())
+    own, salary = valuations[0], case[1].salary
+    _show_heading(case)
+    rows = [{name: getattr(each, name) for name in (*_SHOWN, "error")} for each in valuations]
+    columns = _amount_columns(rows, [salary] * len(rows))
+    print_table([Column("design", list(designs), "left"), *columns], bold_row=0)
+    say()
+    say("option_value    the cost above a DB plan that takes over the account", hang=16)
+    say("guarantee_cost  the cost above a DC plan", hang=16)
+    say()
+    if advice := _switching_advice(case[0].design, own):
+        say(advice)
+    if own.standard_error:
+        say(_sampling(own, salary))
+    say(f"Method: {own.method}")
+
+
+def show_effects(case: Case, valuation: Valuation, effects: Sequence[Record]) -> None:
+    """Prints what a change in each input does to each amount."""
+    salary = case[1].salary
+    decimals = supported_decimals(max(_EFFECT_ERROR * salary, valuation.error / 10), salary)
+    say()
+    say("Sensitivities: the first-order effect of each change", bold=True)
+    say()
+    columns = [
+        Column(name, aligned(amount(row[name], decimals, signed=True) for row in effects))
+        for name in _SHOWN
+    ]
+    fields = Column("input", [row["field"] for row in effects], "left")
+    print_table([fields, Column("change", [_change(row) for row in effects]), *columns], keys=2)
+
+
+def show_working(working: Sequence[Record]) -> None:
+    """Prints the working, with a row for each date."""
+    say()
+    say("The working. For a spreadsheet, add --format csv.", bold=True)
+    say()
+    columns = [
+        Column(name.replace("_", "\n"), _significant([row[name] for row in working]))
+        for name in working[0]
+    ]
+    print_table(columns)
+
+
+def show_sweep(case: Case, fields: Sequence[str], rows: Sequence[Record]) -> None:
+    """Prints a row for each combination of the fields' values."""
+    keys = [_field_column(field, [row[field] for row in rows]) for field in fields]
+    salaries = [row.get("salary", case[1].salary) for row in rows]
+    switch = Column("switch\nnow", ["yes" if row["switch_now"] else "no" for row in rows])
+    print_table([*keys, *_amount_columns(rows, salaries), switch], keys=len(keys))
+
+
+def show_frontier(case: Case, frontier: Frontier, method: str) -> None:
+    """Prints the frontier: at every date, or once a year if there are many."""
+    _show_heading(case)
+    points, salary = frontier, case[1].salary
+    if len(frontier.times) > _MOST_FRONTIER_ROWS or case[0].timing == "continuous":
+        points = frontier_at(frontier, _yearly(frontier.times, case[0].timing))
+    decimals = supported_decimals(_FRONTIER_ERROR * salary, salary)
+
+    def balances(levels: Array, words: Mapping[float, str]) -> list[str]:
+        return [words.get(level) or amount(level, decimals) for level in levels.tolist()]
+
+    columns = [
+        Column("years from now", _significant(points.times.round(2).tolist())),
+        Column("switch above", balances(points.switch_above, {math.inf: "none", 0: "always"})),
+    ]
+    if frontier.switch_below.any():
+        columns.append(Column("switch below", balances(points.switch_below, {0: "none"})))
+    print_table(columns)
+    say()
+    say("These are DC account balances, with salary on its expected path.")
+    if len(points.times) < len(frontier.times):
+        say(f"For all {len(frontier.times):,} dates, add --format csv.")
+    say(f"Method: {method}")
+
+
+def _yearly(times: Array, timing: str) -> Array:
+    if timing == "continuous":
+        return np.arange(math.floor(times[-1]) + 1, dtype=float)
+    return times[:: 12 if timing == "monthly" else 1]
+
+
+def _show_heading(case: Case) -> None:
+    plan, member, _ = case
+    if member.age is None:
+        who = f"{member.years_to_retirement:g} years to retirement"
+    else:
+        who = f"Age {member.age:g}, retirement age {plan.retirement_age:g}"
+    say(f"{plan.design}, {plan.timing} timing", bold=True)
+    say(
+        f"{who}, service {member.service:g}, salary {member.salary:,.12g}, "
+        f"balance {member.balance:,.12g}"
+    )
+    say()
+
+
+def _amount_columns(rows: Sequence[Record], salaries: Sequence[float]) -> list[Column]:
+    errors = [row["error"] for row in rows]
+    decimals = list(map(supported_decimals, errors, salaries))
+    columns = [
+        Column(name, aligned(map(amount, (row[name] for row in rows), decimals))) for name in _SHOWN
+    ]
+    return [*columns, Column("error", list(map(error_bound, errors)))]
+
+
+def _field_column(field: str, values: Sequence[object]) -> Column:
+    texts = [as_text(value) for value in values]
+    if all(isinstance(value, str) for value in values):
+        return Column(field, texts, "left")
+    return Column(field.replace("_", "_\n") if len(field) > 12 else field, aligned(texts))
+
+
+def _switching_advice(design: str, valuation: Valuation) -> str | None:
+    if valuation.switch_now:
+        return "The member should switch to the DB plan now."
+    if valuation.switch_time is None or design not in ("second-election", "bermudan-underpin"):
+        return "The member should not switch yet." if valuation.frontier else None
+    if math.isinf(valuation.switch_time):
+        return "The member should never switch."
+    return f"The best time to switch is in {round(valuation.switch_time, 2):g} years."
+
+
+def _sampling(valuation: Valuation, salary: float) -> str:
+    spread = f"The standard error is {error_bound(valuation.standard_error or 0)}."
+    if valuation.lower is None or valuation.upper is None:
+        return f"{spread} The error leaves out the method's bias."
+    decimals = supported_decimals(valuation.error / 10, salary)
+    unit = 10.0**-decimals
+    lower, upper = math.floor(valuation.lower / unit), math.ceil(valuation.upper / unit)
+    bounds = " and ".join(amount(bound * unit, decimals) for bound in (lower, upper))
+    return f"option_value lies between {bounds}. {spread}"
+
+
+def _change(effect: Record) -> str:
+    field, change = effect["field"], effect["change"]
+    if field in ("salary", "balance", "annuity_factor") or field.endswith("correlation"):
+        return f"+{change:,.12g}"
+    return f"+{100 * change:g} point"
+
+
+def _significant(numbers: Sequence[float | None]) -> list[str]:
+    """A column with as many decimals as its largest number needs, and none that are all zero."""
+    finite = [number for number in numbers if number is not None and math.isfinite(number)]
+    whole_digits = len(f"{max(map(abs, finite), default=0):.0f}")
+    decimals = max(_WORKING_DIGITS - whole_digits, 0)
+    while decimals and all(round(n, decimals) == round(n, decimals - 1) for n in finite):
+        decimals -= 1
+    return ["" if number is None else amount(number, decimals) for number in numbers]
