@@ -1,9 +1,12 @@
 // Memory for rows of a block.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <memory>
 #include <new>
+#include <span>
+#include <vector>
 
 #include "montecarlo/kernels.hpp"
 
@@ -41,6 +44,20 @@ constexpr std::size_t blocks_for(std::size_t paths) {
 /// How many paths of this block count. The last block is simulated whole, and cut short.
 constexpr std::size_t paths_in(std::size_t block, std::size_t paths) {
   return (block + 1) * block_size <= paths ? block_size : paths % block_size;
+}
+
+/// Applies `function(row, out)` to any number of values.
+template <class OfRow>
+std::vector<double> map_rows(std::span<const double> values, OfRow function) {
+  std::vector<double> results(blocks_for(values.size()) * block_size);
+  for (std::size_t block = 0; block < blocks_for(values.size()); ++block) {
+    Row row;
+    std::fill_n(row.values, block_size, values.back());
+    std::copy_n(&values[block * block_size], paths_in(block, values.size()), row.values);
+    function(row, &results[block * block_size]);
+  }
+  results.resize(values.size());
+  return results;
 }
 
 }  // namespace dbunderpin::lsm

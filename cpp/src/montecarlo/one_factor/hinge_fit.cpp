@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "montecarlo/one_factor/hinge_sum.hpp"
 #include "montecarlo/one_factor/knots.hpp"
 #include "montecarlo/one_factor/levels.hpp"
 #include "montecarlo/rows.hpp"
@@ -10,65 +11,20 @@
 namespace dbunderpin::lsm::one_factor {
 namespace {
 
-/// Applies a function of a row to any number of accounts.
-template <class OfRow>
-std::vector<double> evaluate(std::span<const double> accounts, OfRow of_row) {
-  std::vector<double> values(blocks_for(accounts.size()) * block_size);
-  for (std::size_t block = 0; block * block_size < accounts.size(); ++block) {
-    Row row{};
-    std::copy_n(&accounts[block * block_size], paths_in(block, accounts.size()), row.values);
-    of_row(row, &values[block * block_size]);
-  }
-  values.resize(accounts.size());
-  return values;
-}
-
 class HingeFit final : public Fit {
  public:
-  /// The line through `floor + heights` at the knots, which is at the floor from the last knot on.
-  HingeFit(const Period& arrival, double floor, const std::vector<double>& knots,
-           std::vector<double> heights)
-      : arrival_(arrival), floor_(floor) {
-    heights.push_back(0);
-    double later_fall = 0;
-    for (std::size_t k = knots.size() - 1; k >= 1; --k) {
-      const double fall = (heights[k - 1] - heights[k]) / (knots[k] - knots[k - 1]);
-      knots_.push_back(knots[k]);
-      log_knots_.push_back(std::log(knots[k]));
-      weights_.push_back(fall - later_fall);
-      later_fall = fall;
-    }
-  }
-
-  void measure_miss(std::span<const double> accounts, const Target& target) {
-    const std::vector<double> wanted = target(accounts);
-    const std::vector<double> fitted =
-        evaluate(accounts, [&](const double* row, double* out) { value(nullptr, row, out); });
-    for (std::size_t i = 0; i < accounts.size(); ++i) {
-      worst_miss_ = std::max(worst_miss_, std::abs(fitted[i] - wanted[i]));
-    }
-  }
+  HingeFit(HingeSum hinges, double worst_miss)
+      : hinges_(std::move(hinges)), worst_miss_(worst_miss) {}
 
   void value(const double*, const double* state, double* out) const override {
-    kernels_.hinge_value(hinges(), state, out);
+    hinges_.value(state, out);
   }
-  void mean(const double* before, double* out) const override {
-    kernels_.hinge_mean(hinges(), arrival_, before, out);
-  }
+  void mean(const double* before, double* out) const override { hinges_.mean(before, out); }
   double worst_miss() const override { return worst_miss_; }
 
  private:
-  Hinges hinges() const {
-    return {floor_, knots_.size(), knots_.data(), log_knots_.data(), weights_.data()};
-  }
-
-  Kernels kernels_ = kernels();
-  Period arrival_;
-  double floor_;
-  std::vector<double> knots_;
-  std::vector<double> log_knots_;
-  std::vector<double> weights_;
-  double worst_miss_ = 0;
+  HingeSum hinges_;
+  double worst_miss_;
 };
 
 /// V_j, if holding is worth what the later fit says.
@@ -83,7 +39,7 @@ class BellmanValue {
   }
 
   std::vector<double> operator()(std::span<const double> accounts) const {
-    return evaluate(accounts, [&](const double* row, double* out) {
+    return map_rows(accounts, [&](const double* row, double* out) {
       Row holding;
       std::fill_n(holding.values, block_size, never);
       if (later_) later_->mean(row, holding);
@@ -154,16 +110,28 @@ std::vector<double> regress(const Stage& stage, const BellmanValue& value,
   return equations.solve();
 }
 
+double worst_miss(const HingeSum& hinges, const BellmanValue& value,
+                  const std::vector<double>& knots) {
+  const std::vector<double> accounts = between(knots, {0, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9});
+  const std::vector<double> wanted = value(accounts);
+  const std::vector<double> fitted =
+      map_rows(accounts, [&](const double* row, double* out) { hinges.value(row, out); });
+  double worst = 0;
+  for (std::size_t i = 0; i < accounts.size(); ++i)
+    worst = std::max(worst, std::abs(fitted[i] - wanted[i]));
+  return worst;
+}
+
 }  // namespace
 
 std::unique_ptr<Fit> fit_hinges(const Period& arrival, const Stage& stage, const Sample& sample,
-                                const Fit* later) {
+                                const Fit* later, std::size_t table_points) {
   const BellmanValue value(stage, later);
   const std::vector<double> knots = choose_knots(stage, value, sample[0].state);
-  auto fit =
-      std::make_unique<HingeFit>(arrival, stage.floor, knots, regress(stage, value, knots, sample));
-  fit->measure_miss(between(knots, {0, 0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 1}), value);
-  return fit;
+  HingeSum hinges(stage.floor, knots, regress(stage, value, knots, sample), arrival);
+  hinges.tabulate(table_points);
+  const double miss = worst_miss(hinges, value, knots);
+  return std::make_unique<HingeFit>(std::move(hinges), miss);
 }
 
 }  // namespace dbunderpin::lsm::one_factor

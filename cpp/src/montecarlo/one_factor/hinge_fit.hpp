@@ -1,4 +1,4 @@
-// One date's value as a sum of hinges, max(knot - x, 0), whose means Black's formula gives.
+// Regresses one date's value on hinges.
 #pragma once
 
 #include <memory>
@@ -8,8 +8,8 @@
 
 namespace dbunderpin::lsm::one_factor {
 
-/// `arrival` is the period that ends at this stage.
+/// `arrival` is the period that ends at this stage. `table_points` is as in HingeSum::tabulate.
 std::unique_ptr<Fit> fit_hinges(const Period& arrival, const Stage& stage, const Sample& sample,
-                                const Fit* later);
+                                const Fit* later, std::size_t table_points);
 
 }  // namespace dbunderpin::lsm::one_factor

@@ -51,6 +51,21 @@ struct Hinges {
   const double* weights;
 };
 
+/// This many deviations from its knot, a hinge's mean is straight to within rounding.
+inline constexpr double straight_beyond = 8;
+
+/// The hinges' mean as a polynomial in each of many equal cells of the log of the account's mean.
+/// Below the first cell it is a line in the account's mean, and above the last it is flat.
+struct MeanTable {
+  static constexpr std::size_t terms = 12;
+  double start;
+  double width;
+  double cells;
+  /// Where the line ends, and minus its slope.
+  double least_forward;
+  double fall;
+};
+
 struct Kernels {
   void (*advance)(const Period& period, const double* accounts, const double* normals,
                   double* next);
@@ -69,6 +84,9 @@ struct Kernels {
   /// The hinges' mean one period on.
   void (*hinge_mean)(const Hinges& hinges, const Period& period, const double* accounts,
                      double* out);
+  /// `terms` holds each cell's coefficients in turn, for a variable from 0 to 1.
+  void (*look_up_mean)(const MeanTable& table, const double* terms, const Period& period,
+                       const double* accounts, double* out);
 };
 
 Kernels kernels_for(cpu::Portable);

@@ -132,36 +132,83 @@ void hinge_value(const Hinges& hinges, const double* accounts, double* out) {
   }
 }
 
+DBUNDERPIN_INLINE Vec forward_of(const Period& period, const double* accounts) {
+  return (load(accounts) + period.deposit) * period.growth;
+}
+
+struct Range {
+  double least;
+  double greatest;
+};
+
+Range range_of(const double* row) {
+  Range range{row[0], row[0]};
+  for (std::size_t i = 1; i < block_size; ++i) {
+    range.least = row[i] < range.least ? row[i] : range.least;
+    range.greatest = row[i] > range.greatest ? row[i] : range.greatest;
+  }
+  return range;
+}
+
 void hinge_mean(const Hinges& hinges, const Period& period, const double* accounts, double* out) {
   const double deviation = period.deviation;
   alignas(64) double forwards[block_size], logs[block_size];
   for (std::size_t i = 0; i < block_size; i += lanes) {
-    store(forwards + i, (load(accounts + i) + period.deposit) * period.growth);
+    store(forwards + i, forward_of(period, accounts + i));
+    store(logs + i, log(load(forwards + i)));
   }
-  if (deviation == 0) return hinge_value(hinges, forwards, out);
 
-  for (std::size_t i = 0; i < block_size; i += lanes) {
-    store(logs + i, log(load(forwards + i)) - deviation * deviation / 2);
-    store(out + i, splat(hinges.floor));
-  }
-  const double scale = 1 / deviation;
-  for (std::size_t k = 0; k < hinges.count; ++k) {
+  // Only the knots near some account need Black's formula. Those below them all add nothing.
+  const Range range = range_of(logs);
+  const double reach = deviation * (straight_beyond + deviation / 2);
+  std::size_t far = deviation > 0 ? hinges.count : 0;
+  while (far > 0 && hinges.log_knots[far - 1] > range.greatest + reach) --far;
+  hinge_value({hinges.floor, hinges.count - far, hinges.knots + far, nullptr, hinges.weights + far},
+              forwards, out);
+
+  for (std::size_t k = 0; k < far; ++k) {
+    if (hinges.log_knots[k] < range.least - reach) continue;
     const Vec knot = splat(hinges.knots[k]);
-    const double log_knot = hinges.log_knots[k];
+    const double centre = hinges.log_knots[k] + deviation * deviation / 2;
     const double weight = hinges.weights[k];
     for (std::size_t i = 0; i < block_size; i += lanes) {
-      const Vec d2 = (load(logs + i) - log_knot) * scale;
+      const Vec d2 = (load(logs + i) - centre) * (1 / deviation);
       const Vec put = black_put(load(forwards + i), knot, d2, splat(deviation));
       store(out + i, load(out + i) + weight * put);
     }
   }
 }
 
+void look_up_mean(const MeanTable& layout, const double* terms, const Period& arrival,
+                  const double* accounts, double* out) {
+  const MeanTable table = layout;
+  const Period period = arrival;
+  const Vec last_position = splat(table.cells * (1 - 0x1p-52));
+  alignas(64) double positions[block_size];
+  for (std::size_t i = 0; i < block_size; i += lanes) {
+    const Vec forward = forward_of(period, accounts + i);
+    const Vec position = (log(forward) - table.start) * (1 / table.width);
+    store(positions + i, min(max(position, Vec{}), last_position));
+    store(out + i, table.fall * hinge(table.least_forward, forward));
+  }
+  // One path at a time, which beats gathering twelve coefficients into each lane.
+  for (std::size_t i = 0; i < block_size; ++i) {
+    const auto cell = static_cast<std::ptrdiff_t>(positions[i]);
+    const double t = positions[i] - static_cast<double>(cell);
+    const double* c = terms + cell * MeanTable::terms;
+    const double t2 = t * t;
+    const double t4 = t2 * t2;
+    double parts[4];
+    for (std::size_t k = 0; k < 4; ++k) parts[k] = c[k] + t4 * (c[k + 4] + t4 * c[k + 8]);
+    out[i] += (parts[0] + t2 * parts[2]) + t * (parts[1] + t2 * parts[3]);
+  }
+}
+
 }  // namespace
 
 Kernels kernels_for(Target) {
-  return {advance, pay,  power_sums<Below>, power_sums<Above>,
-          settle,  hats, hinge_value,       hinge_mean};
+  return {advance, pay,         power_sums<Below>, power_sums<Above>, settle,
+          hats,    hinge_value, hinge_mean,        look_up_mean};
 }
 
 }  // namespace dbunderpin::lsm::one_factor

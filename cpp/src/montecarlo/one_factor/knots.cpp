@@ -6,7 +6,7 @@
 namespace dbunderpin::lsm::one_factor {
 namespace {
 
-constexpr std::size_t free_knots = 16;
+constexpr std::size_t free_knots = 24;
 constexpr std::size_t cells = 32;
 /// The weight of accounts that no path reaches. They still bear on the boundary and the bounds.
 constexpr double unvisited_weight = 1e-3;

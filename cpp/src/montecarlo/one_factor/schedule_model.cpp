@@ -92,7 +92,10 @@ void ScheduleModel::open_for_fitting(std::size_t block, double* state, double*) 
 
 std::unique_ptr<Fit> ScheduleModel::fit(std::size_t date, const Sample& sample,
                                         const Fit* later) const {
-  return fit_hinges(stages_[date - 1].period, stages_[date], sample, later);
+  // A table must be worth making, and all the dates' tables must fit in 64 MB.
+  const std::size_t table_points =
+      std::min(4 * sample.blocks() * block_size, 8'000'000 / shape_.dates);
+  return fit_hinges(stages_[date - 1].period, stages_[date], sample, later, table_points);
 }
 
 Boundary ScheduleModel::boundary(const Rule& rule) const {
