@@ -12,6 +12,8 @@ from dbunderpin._inputs.keyed import Keyed, band_key, is_two_way
 
 TableKey = Literal["age", "service", "years_to_retirement"]
 
+TABLE_VALUE = Between(-1e6, 1e6)
+
 
 class TableKeys(Check):
     """One key, or age and service in either order."""
@@ -38,7 +40,7 @@ class Table(Input):
     by: Annotated[str | Sequence[str], TableKeys()]
     """Completed "age" or "service", a pair of them, or "years_to_retirement" rounded up."""
 
-    values: Annotated[Mapping[Any, Any], Keyed(band_key, Between(-1e6, 1e6), band_key)]
+    values: Annotated[Mapping[Any, Any], Keyed(band_key, TABLE_VALUE, band_key)]
     """From key to decimal. For a pair, from the first key to such a mapping by the second.
 
     A key is a whole number or a band, which starts at its lowest number.

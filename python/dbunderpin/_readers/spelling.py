@@ -55,6 +55,12 @@ def heading(cell: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
+def sex_named(label: str) -> str | None:
+    """The one sex, "F" or "M", that a label such as "MP-2021 Male" names."""
+    sexes = {SEXES[word] for word in heading(label).split("_") if word in SEXES}
+    return sexes.pop() if len(sexes) == 1 else None
+
+
 def parse_number(cell: str, decimal: str) -> Number | None:
     """A clean cell's number, given the decimal mark. Brackets make it negative."""
     if cell.startswith("(") and cell.endswith(")"):

@@ -1,0 +1,155 @@
+"""Finds the table on a sheet, among its titles, headings and footnotes."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+from dbunderpin._readers.cell import Cell, Origin
+from dbunderpin._readers.sheet import Row, Sheet, cell_at
+from dbunderpin._readers.spelling import heading
+
+_DEEPEST_HEADING = 50
+_SUMMARY = re.compile(r"(grand_|sub_?)?totals?|sum|average|mean|(sources?|notes?)(_.*)?")
+_ROW_COUNTER = re.compile(r"|unnamed_\d+|index|id|no|row")
+
+
+@dataclass(frozen=True)
+class Block:
+    """Rows of data, one column of which holds their keys, and the rows above them."""
+
+    origin: Origin
+    above: list[Row]
+    rows: list[Row]
+    key_column: int
+
+    @cached_property
+    def headings(self) -> dict[int, Cell]:
+        """The heading of each column that has one: the lowest label above it that is no unit."""
+        return {
+            column: cell
+            for row in self.above
+            if not _is_title(row, self.key_column) or row is self.above[-1]
+            for column, cell in enumerate(row)
+            if heading(cell.text) and not re.fullmatch(r"\(.*\)", cell.text)
+        }
+
+    def heading_of(self, column: int) -> str:
+        """A column's heading as written, or ""."""
+        return self.headings[column].text if column in self.headings else ""
+
+    def column_where(self, is_wanted: Callable[[str], bool]) -> int | None:
+        """The first column, other than that of the keys, with such a heading."""
+        wanted = (column for column, cell in self.headings.items() if is_wanted(cell.text))
+        return next((column for column in wanted if column != self.key_column), None)
+
+    def caption(self, column: int) -> str:
+        """Every word that may describe a column: the titles, and all that stands above it."""
+        return " ".join(
+            cell.text
+            for row in self.above
+            for cell in (row if _is_title(row, self.key_column) else [cell_at(row, column)])
+        )
+
+    def figure_columns(self, *taken: int | None) -> list[int]:
+        """The columns that hold numbers, less the keys, those `taken` and any count of rows."""
+        numeric = {
+            column
+            for row in self.rows
+            for column, cell in enumerate(row)
+            if cell.text and column != self.key_column and cell.number
+        }
+        columns = [
+            column
+            for column in sorted(numeric.difference(taken))
+            if column > self.key_column or not _ROW_COUNTER.fullmatch(heading(self.heading_of(column)))
+        ]
+        self._check_headed(columns)
+        if not columns:
+            first = cell_at(self.rows[0], self.key_column + 1)
+            raise first.error("is not a number, and no column holds any rates. Check the file.")
+        return columns
+
+    def _check_headed(self, columns: list[int]) -> None:
+        """A number past the last heading means that cells have slipped sideways."""
+        if not any(column in self.headings for column in columns):
+            return
+        for row in self.rows:
+            for cell in row[max(self.headings) + 1 :]:
+                if cell.number:
+                    raise cell.error(
+                        "has no heading above it. Give it one, or remove it. A number with a "
+                        "decimal comma needs quotes, or semicolons between the cells."
+                    )
+
+
+def find_block(
+    sheet: Sheet, *, is_heading: Callable[[str], bool], is_key: Callable[[Cell], bool], keys: str
+) -> Block:
+    """The table whose keys are under such a heading, or else in its first column.
+
+    Any row that looks like data is kept, so that a mistyped key is reported and not skipped.
+    """
+    rows = sheet.rows
+    top, column = _headed_column(rows, is_heading, is_key) or (0, _first_column(rows))
+    keyed = [index for index in range(top, len(rows)) if is_key(cell_at(rows[index], column))]
+    if not keyed:
+        raise _no_table(sheet, column, keys)
+    start, end = keyed[0], len(rows)
+    while start > top and _looks_like_data(rows[start - 1], column):
+        start -= 1
+    while end > keyed[-1] + 1 and _is_footnote(rows[end - 1]):
+        end -= 1
+    return Block(sheet.origin, rows[:start], rows[start:end], column)
+
+
+def _headed_column(
+    rows: list[Row], is_heading: Callable[[str], bool], is_key: Callable[[Cell], bool]
+) -> tuple[int, int] | None:
+    """The row after the keys' heading, and its column."""
+    for index, row in enumerate(rows[:_DEEPEST_HEADING]):
+        for column, cell in enumerate(row):
+            below = (cell_at(later, column) for later in rows[index + 1 : index + 4])
+            if cell.text and is_heading(cell.text) and any(map(is_key, below)):
+                return index + 1, column
+    return None
+
+
+def _first_column(rows: list[Row]) -> int:
+    starts = Counter(filled[0].column or 0 for row in rows if len(filled := _filled(row)) > 1)
+    return min(starts, key=lambda column: (-starts[column], column), default=0)
+
+
+def _filled(row: Row) -> Row:
+    return [cell for cell in row if cell.text]
+
+
+def _is_title(row: Row, key_column: int) -> bool:
+    filled = _filled(row)
+    return len(filled) == 1 and (filled[0].column or 0) <= key_column
+
+
+def _looks_like_data(row: Row, key_column: int) -> bool:
+    """Headings may be whole numbers, but are not fractions and do not follow a figure."""
+    numbers = [cell.number.value for cell in row[key_column + 1 :] if cell.number]
+    starts_with_figure = cell_at(row, key_column).text.lstrip("-")[:1].isdigit()
+    return any(number % 1 or starts_with_figure for number in numbers)
+
+
+def _is_footnote(row: Row) -> bool:
+    filled = _filled(row)
+    if _SUMMARY.fullmatch(heading(filled[0].text)):
+        return True
+    if len(filled) > 1:
+        return not any(cell.number for cell in filled)
+    # A lone cell that starts with a figure may be a row whose delimiter went astray.
+    return not re.match(r"\d[^a-zA-Z]*$", filled[0].text)
+
+
+def _no_table(sheet: Sheet, column: int, keys: str) -> Exception:
+    remedy = f"Give a column of {keys}, with the rates beside it."
+    with_figures = (row for row in sheet.rows if any(cell.number for cell in row))
+    if row := next(with_figures, None):
+        return cell_at(row, column).error(f"does not start a column of {keys}. {remedy}")
+    return sheet.origin.error(f"has no rows of figures. {remedy}")

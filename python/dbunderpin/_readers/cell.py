@@ -1,0 +1,66 @@
+"""A cell of a data file, which knows where it came from."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple, TypeVar
+
+from dbunderpin._errors import InputError
+from dbunderpin._inputs.base import shown
+from dbunderpin._readers.spelling import MISSING, Number, parse_number
+from dbunderpin._readers.workbook import column_letters
+
+Checked = TypeVar("Checked")
+
+
+class Origin(NamedTuple):
+    """A file, or one sheet of a workbook, and its decimal mark."""
+
+    path: Path
+    sheet: str | None = None
+    decimal: str = "."
+
+    def __str__(self) -> str:
+        return str(self.path) if self.sheet is None else f"{self.path}, sheet {self.sheet!r}"
+
+    def error(self, cause: str) -> InputError:
+        """An error about the file as a whole."""
+        return InputError(f"{self}: {cause}")
+
+
+class Cell(NamedTuple):
+    """Clean text. Lines count from 1 and columns from 0; XML has no columns."""
+
+    text: str
+    origin: Origin
+    line: int
+    column: int | None = None
+
+    @property
+    def is_blank(self) -> bool:
+        return self.text.lower() in MISSING
+
+    @property
+    def number(self) -> Number | None:
+        """The cell as a number. The file's decimal mark decides only where both would read it."""
+        mark, other = ".," if self.origin.decimal == "." else ",."
+        return parse_number(self.text, mark) or parse_number(self.text, other)
+
+    @property
+    def place(self) -> str:
+        if self.column is None:
+            return f"line {self.line}"
+        if self.origin.sheet is None:
+            return f"line {self.line}, column {self.column + 1}"
+        return f"cell {column_letters(self.column)}{self.line}"
+
+    def error(self, cause: str) -> InputError:
+        """An error whose `cause` is the rest of a sentence that begins with the cell's text."""
+        subject = shown(self.text) if self.text else "the blank cell"
+        return InputError(f"{self.origin}, {self.place}: {subject} {cause}")
+
+    def checked(self, check: Callable[[Any], Checked], value: Any) -> Checked:
+        """A value read from this cell, once it has passed an input's check."""
+        try:
+            return check(value)
+        except ValueError as error:
+            raise self.error(str(error)) from None

@@ -1,0 +1,50 @@
+"""Reads a table of salary growth, exit rates or volatility."""
+
+from collections.abc import Sequence
+
+from dbunderpin._inputs.keyed import WHOLE_YEARS
+from dbunderpin._inputs.table import TABLE_VALUE, Table, TableKeys
+from dbunderpin._readers.files import FilePath
+from dbunderpin._readers.layouts import find_tables
+from dbunderpin._readers.rate_table import RateTable, choose, nested
+from dbunderpin._readers.units import Unit, decimals
+
+
+def read_table(
+    path: FilePath,
+    *,
+    by: str | Sequence[str],
+    table: str | int | None = None,
+    sheet: str | int | None = None,
+    unit: Unit | None = None,
+) -> Table:
+    """Reads a `Table` from a CSV file, a workbook or XTbML.
+
+    Args:
+        path: A column of keys, which are whole numbers or bands, with the rates beside it.
+        by: "age", "service" or "years_to_retirement". For a two-way file, the key of its rows
+            and then that of its columns.
+        table: Which of several tables or columns, by place from 1 or by words from its name.
+        sheet: Which of a workbook's sheets, by name or by place from 1.
+        unit: What figures with no % sign are in, if the file leaves that in doubt.
+    """
+    checked = TableKeys().named("by", by)
+    keys = (checked,) if isinstance(checked, str) else checked
+    advice = "If its columns are a second key, give by as a pair. " if len(keys) == 1 else ""
+    chosen = choose(find_tables(path, sheet, keys), table, advice)
+    _check_keys(chosen, keys)
+    cells = [entry.rate for entry in chosen.entries]
+    rates = decimals(cells, TABLE_VALUE, unit=unit, stated=chosen.power, largest=1)
+    return Table(by=keys, values=nested(chosen.entries, rates, WHOLE_YEARS, WHOLE_YEARS))
+
+
+def _check_keys(table: RateTable, keys: tuple[str, ...]) -> None:
+    if len(table.axes) != len(keys):
+        has, wanted = ("one key", "one") if len(keys) == 2 else ("two keys", "a pair")
+        raise table.origin.error(f"has {has}, so by = {list(keys)} does not fit. Give {wanted}.")
+    for part, axis, key in zip(("rows", "columns"), table.axes, keys, strict=False):
+        if axis not in (None, key):
+            raise table.origin.error(
+                f"has {part} by {axis}, where by says {key!r}. Change by, in which the rows' key "
+                "comes first, or correct the file's heading."
+            )
