@@ -1,5 +1,8 @@
 """Values the options inside hybrid pension plans."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from dbunderpin._errors import AccuracyWarning, InputError
 from dbunderpin._inputs.annuity import LifeAnnuity
 from dbunderpin._inputs.assumptions import Assumptions
@@ -15,6 +18,30 @@ from dbunderpin._valuing.puts import Schedule, solve
 from dbunderpin._valuing.results import Frontier, Valuation
 from dbunderpin._valuing.sweeps import sweep
 from dbunderpin._valuing.valuation import value
+
+# These load on first use, so that importing the package stays quick.
+_LAZY = {
+    "read_curve": "_readers.curve_file",
+    "read_improvement": "_readers.mortality_file",
+    "read_mortality": "_readers.mortality_file",
+    "read_table": "_readers.table_file",
+}
+
+if TYPE_CHECKING:
+    from dbunderpin._readers.curve_file import read_curve
+    from dbunderpin._readers.mortality_file import read_improvement, read_mortality
+    from dbunderpin._readers.table_file import read_table
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module(f"{__name__}.{_LAZY[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
+
 
 __all__ = [
     "LSM",
@@ -33,6 +60,10 @@ __all__ = [
     "Schedule",
     "Table",
     "Valuation",
+    "read_curve",
+    "read_improvement",
+    "read_mortality",
+    "read_table",
     "sensitivities",
     "solve",
     "sweep",

@@ -63,7 +63,8 @@ class Block:
         columns = [
             column
             for column in sorted(numeric.difference(taken))
-            if column > self.key_column or not _ROW_COUNTER.fullmatch(heading(self.heading_of(column)))
+            if column > self.key_column
+            or not _ROW_COUNTER.fullmatch(heading(self.heading_of(column)))
         ]
         self._check_headed(columns)
         if not columns:

@@ -91,7 +91,9 @@ def _stated(curve: RateTable, patterns: dict[str, str]) -> list[str]:
 def _kind(curve: RateTable) -> str:
     stated = _stated(curve, _KINDS)
     if stated == ["forward_rates"]:
-        raise curve.origin.error("has forward rates. Give zero rates, discount factors or par yields.")
+        raise curve.origin.error(
+            "has forward rates. Give zero rates, discount factors or par yields."
+        )
     if len(stated) != 1:
         raise curve.origin.error(
             "does not say what its figures are. "
@@ -108,7 +110,9 @@ def _options(
     options = {name: value for name, value in given.items() if value is not None}
     own = {"zero_rates": "compounding", "par_yields": "payments_per_year"}.get(kind)
     for name in options.keys() - {own}:
-        raise curve.origin.error(f"has {kind.replace('_', ' ')}, which take no {name}. Leave it out.")
+        raise curve.origin.error(
+            f"has {kind.replace('_', ' ')}, which take no {name}. Leave it out."
+        )
     if kind != "zero_rates" or options:
         return options
     stated = _stated(curve, _COMPOUNDINGS)

@@ -140,5 +140,7 @@ def _dates(cells: list[Cell], day_first: bool | None, is_american: bool) -> list
     # daily, so dates that spread further that way are in doubt.
     if first == last or (is_american and max(first) - min(first) <= max(last) - min(last)):
         return first
-    cell, one, other = next(each for each in zip(cells, first, last, strict=True) if each[1] != each[2])
+    cell, one, other = next(
+        each for each in zip(cells, first, last, strict=True) if each[1] != each[2]
+    )
     raise cell.error(f"could be {one} or {other}. Give day_first, as true or false.")

@@ -31,7 +31,9 @@ def find_tables(path: FilePath, sheet: str | int | None, axes: tuple[str, ...]) 
     ]
 
 
-def column_tables(block: Block, rows: list[Row], columns: list[int], *second: int) -> list[RateTable]:
+def column_tables(
+    block: Block, rows: list[Row], columns: list[int], *second: int
+) -> list[RateTable]:
     """A table for each column, by the block's keys and by any `second` column of keys."""
     keys = (block.key_column, *second)
     return [

@@ -54,7 +54,9 @@ class RateTable:
 def axis_named(label: str) -> str | None:
     """What a heading says that its keys count. In "Age / Service" the rows come first."""
     name = heading(re.split(r"[/\\]", label)[0])
-    matches = (axis for axis, words in _AXES.items() if re.fullmatch(f"({words}){_QUALIFIER}", name))
+    matches = (
+        axis for axis, words in _AXES.items() if re.fullmatch(f"({words}){_QUALIFIER}", name)
+    )
     return next(matches, None)
 
 
@@ -106,9 +108,13 @@ def choose(tables: Sequence[RateTable], table: str | int | None, advice: str = "
     more = f"\n  and {len(tables) - _MOST_LISTED:,} more" if len(tables) > _MOST_LISTED else ""
     cause = f"has {len(matches) or 'no'} tables"
     cause += "" if table is None else f" that match table = {shown(table)}"
-    raise tables[0].origin._replace(sheet=None).error(
-        f"{cause}. {advice}Give table, as a number from this list or as words from one name:"
-        f"{''.join(listing[:_MOST_LISTED])}{more}"
+    raise (
+        tables[0]
+        .origin._replace(sheet=None)
+        .error(
+            f"{cause}. {advice}Give table, as a number from this list or as words from one name:"
+            f"{''.join(listing[:_MOST_LISTED])}{more}"
+        )
     )
 
 
