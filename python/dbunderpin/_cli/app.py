@@ -12,7 +12,7 @@ from dbunderpin._cli.value import value
 
 app = typer.Typer(
     add_completion=False,
-    rich_markup_mode="markdown",
+    rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for command in (init, value, sweep, frontier, paper):

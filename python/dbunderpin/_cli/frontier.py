@@ -23,7 +23,7 @@ def frontier(
     output_format: FormatOption = "table",
     threads: ThreadsOption = None,
 ) -> None:
-    """Show the account balances at which a member should switch to the DB plan."""
+    """Show the balances at which switching to the DB plan is best."""
     case, loaded = load_for_member(file, settings)
     if plot:
         check_plot(plot, loaded.sources)

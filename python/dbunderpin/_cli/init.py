@@ -18,7 +18,7 @@ def init(
     example: Annotated[
         Example,
         typer.Argument(
-            metavar="[EXAMPLE]",
+            metavar="EXAMPLE",
             help="The paper's benchmark, a UK-style underpin or Florida's second election.",
         ),
     ] = "benchmark",

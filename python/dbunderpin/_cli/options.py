@@ -13,7 +13,7 @@ Format = Literal["table", "csv", "json"]
 
 PlanArgument = Annotated[
     Path | None,
-    typer.Argument(metavar="[FILE]", help="A plan file. Without one, the paper's benchmark."),
+    typer.Argument(metavar="FILE", help="A plan file. Without one, the paper's benchmark."),
 ]
 SetOption = Annotated[
     list[str] | None,

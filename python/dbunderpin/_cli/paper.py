@@ -23,7 +23,7 @@ def paper(
     output_format: FormatOption = "table",
     threads: ThreadsOption = None,
 ) -> None:
-    """Recompute the paper's four tables and its figure, beside what it printed."""
+    """Recompute the paper's four tables and its figure. Printed and computed stand together."""
     from dbunderpin._paper import figure, tables, views
 
     benchmark, _ = load_for_member(None, None)

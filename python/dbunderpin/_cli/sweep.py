@@ -23,22 +23,22 @@ MAX_LINES = 16
 
 def sweep(
     arguments: Annotated[
-        list[str],
+        list[str] | None,
         typer.Argument(
-            metavar="[FILE] FIELD=VALUES...",
+            metavar="[FILE] FIELD=VALUES",
             help="A plan file, or none for the paper's benchmark. Then lists, as in "
             "design=underpin,db, or ranges from:to:step, as in rate=0.02:0.06:0.01.",
         ),
-    ],
+    ] = None,
     settings: SetOption = None,
     plot: PlotOption = None,
     output_format: FormatOption = "table",
     threads: ThreadsOption = None,
 ) -> None:
     """Value every combination of some fields' values."""
-    has_file = "=" not in arguments[0] or arguments[0].lower().endswith(".toml")
-    swept = _swept_values(arguments[1:] if has_file else arguments)
-    case, loaded = load_for_member(Path(arguments[0]) if has_file else None, settings)
+    file, lists = _file_and_lists(arguments or [])
+    swept = _swept_values(lists)
+    case, loaded = load_for_member(file, settings)
     if plot:
         check_plot(plot, loaded.sources)
         across, lines = _plot_layout(swept)
@@ -54,6 +54,12 @@ def sweep(
         views.show_sweep(case, list(swept), rows)
     else:
         print(csv_text(rows) if output_format == "csv" else json_text(rows), end="")
+
+
+def _file_and_lists(arguments: Sequence[str]) -> tuple[Path | None, Sequence[str]]:
+    if arguments and ("=" not in arguments[0] or arguments[0].lower().endswith(".toml")):
+        return Path(arguments[0]), arguments[1:]
+    return None, arguments
 
 
 def _swept_values(arguments: Sequence[str]) -> dict[str, list[Any]]:

@@ -54,14 +54,14 @@ def value(
         if effects:
             views.show_effects(case, valuation, effects)
         if working:
-            views.show_working(working)
+            views.show_working(case, working)
 
 
 def _other_designs(case: Case, method: Method | None, threads: int | None) -> dict[str, Valuation]:
     """A design that the model or the method cannot serve is left out, with a warning."""
     plan, member, assumptions = case
     designs = {}
-    for design in get_args(Design):
+    for design in reversed(get_args(Design)):
         if design != plan.design:
             try:
                 other = (plan.replace(design=design), member, assumptions)

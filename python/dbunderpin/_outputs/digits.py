@@ -3,15 +3,15 @@
 import math
 from collections.abc import Iterable
 
-# An exact amount is shown to this share of salary: six decimals of 1, or pennies of 50,000.
-_FINEST_SHARE = 1e-6
+# Even an exact amount stops at six decimals of a salary of 1, or at the pennies of a real one.
+_DIGITS_OF_SALARY = 6
+_PENNIES = 2
 
 
 def supported_decimals(error: float, salary: float = 1) -> int:
-    """The most decimals whose last is at least twice `error`. -2 means whole hundreds."""
-    finest = -math.floor(math.log10(_FINEST_SHARE * (salary or 1)) + 1e-9)
-    finest = max(finest, 0) if finest != 1 else 2
-    return min(finest, math.floor(-math.log10(2 * error))) if error > 0 else finest
+    """The most decimals of which `error` moves the last by 3 at most. -2 means whole hundreds."""
+    finest = max(_DIGITS_OF_SALARY - math.floor(math.log10(salary)), _PENNIES)
+    return min(finest, math.floor(-math.log10(error / 3))) if error > 0 else finest
 
 
 def amount(number: float, decimals: int, *, signed: bool = False) -> str:

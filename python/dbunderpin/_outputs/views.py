@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -16,9 +17,9 @@ _SHOWN = ("cost", "option_value", "guarantee_cost")
 
 _MOST_FRONTIER_ROWS = 61
 # Shares of salary. A derivative is less exact than its value, and a frontier less again.
-_EFFECT_ERROR = 2e-5
-_FRONTIER_ERROR = 2e-3
-_WORKING_DIGITS = 6
+_EFFECT_ERROR = 5e-5
+_FRONTIER_ERROR = 5e-3
+_LEVEL_WORDS = {"switch_above": {math.inf: "none", 0.0: "always"}, "switch_below": {0.0: "none"}}
 
 
 def show_designs(case: Case, designs: Mapping[str, Valuation]) -> None:
@@ -43,7 +44,7 @@ def show_designs(case: Case, designs: Mapping[str, Valuation]) -> None:
 def show_effects(case: Case, valuation: Valuation, effects: Sequence[Record]) -> None:
     """Prints what a change in each input does to each amount."""
     salary = case[1].salary
-    decimals = supported_decimals(max(_EFFECT_ERROR * salary, valuation.error / 10), salary)
+    decimals = supported_decimals(max(_EFFECT_ERROR * salary, valuation.error), salary)
     say()
     say("Sensitivities: the first-order effect of each change", bold=True)
     say()
@@ -55,15 +56,16 @@ def show_effects(case: Case, valuation: Valuation, effects: Sequence[Record]) ->
     print_table([fields, Column("change", [_change(row) for row in effects]), *columns], keys=2)
 
 
-def show_working(working: Sequence[Record]) -> None:
+def show_working(case: Case, working: Sequence[Record]) -> None:
     """Prints the working, with a row for each date."""
     say()
     say("The working. For a spreadsheet, add --format csv.", bold=True)
     say()
-    columns = [
-        Column(name.replace("_", "\n"), _significant([row[name] for row in working]))
-        for name in working[0]
-    ]
+    columns = []
+    for name in working[0]:
+        numbers = [row[name] for row in working]
+        cells = _levels(name, numbers, case) if name in _LEVEL_WORDS else _significant(numbers)
+        columns.append(Column(name.replace("_", "\n"), cells))
     print_table(columns)
 
 
@@ -71,33 +73,35 @@ def show_sweep(case: Case, fields: Sequence[str], rows: Sequence[Record]) -> Non
     """Prints a row for each combination of the fields' values."""
     keys = [_field_column(field, [row[field] for row in rows]) for field in fields]
     salaries = [row.get("salary", case[1].salary) for row in rows]
-    switch = Column("switch\nnow", ["yes" if row["switch_now"] else "no" for row in rows])
-    print_table([*keys, *_amount_columns(rows, salaries), switch], keys=len(keys))
+    columns = [*keys, *_amount_columns(rows, salaries)]
+    if any(row["switch_now"] for row in rows):
+        columns.append(
+            Column("switch\nnow", ["yes" if row["switch_now"] else "no" for row in rows])
+        )
+    print_table(columns, keys=len(keys))
 
 
 def show_frontier(case: Case, frontier: Frontier, method: str) -> None:
     """Prints the frontier: at every date, or once a year if there are many."""
     _show_heading(case)
-    points, salary = frontier, case[1].salary
+    points = frontier
     if len(frontier.times) > _MOST_FRONTIER_ROWS or case[0].timing == "continuous":
         points = frontier_at(frontier, _yearly(frontier.times, case[0].timing))
-    decimals = supported_decimals(_FRONTIER_ERROR * salary, salary)
-
-    def balances(levels: Array, words: Mapping[float, str]) -> list[str]:
-        return [words.get(level) or amount(level, decimals) for level in levels.tolist()]
-
-    columns = [
-        Column("years from now", _significant(points.times.round(2).tolist())),
-        Column("switch above", balances(points.switch_above, {math.inf: "none", 0: "always"})),
-    ]
-    if frontier.switch_below.any():
-        columns.append(Column("switch below", balances(points.switch_below, {0: "none"})))
+    columns = [Column("years from now", _significant(points.times.round(2).tolist()))]
+    for name in _LEVEL_WORDS if frontier.switch_below.any() else ["switch_above"]:
+        columns.append(Column(name, _levels(name, getattr(points, name).tolist(), case)))
     print_table(columns)
     say()
     say("These are DC account balances, with salary on its expected path.")
     if len(points.times) < len(frontier.times):
         say(f"For all {len(frontier.times):,} dates, add --format csv.")
     say(f"Method: {method}")
+
+
+def _levels(name: str, levels: Sequence[float | None], case: Case) -> list[str]:
+    words, salary = _LEVEL_WORDS[name], case[1].salary
+    decimals = supported_decimals(_FRONTIER_ERROR * salary, salary)
+    return ["" if level is None else words.get(level, amount(level, decimals)) for level in levels]
 
 
 def _yearly(times: Array, timing: str) -> Array:
@@ -129,20 +133,20 @@ def _amount_columns(rows: Sequence[Record], salaries: Sequence[float]) -> list[C
     return [*columns, Column("error", list(map(error_bound, errors)))]
 
 
-def _field_column(field: str, values: Sequence[object]) -> Column:
-    texts = [as_text(value) for value in values]
-    if all(isinstance(value, str) for value in values):
-        return Column(field, texts, "left")
-    return Column(field.replace("_", "_\n") if len(field) > 12 else field, aligned(texts))
+def _field_column(field: str, values: Sequence[Any]) -> Column:
+    heading = field.replace("_", "_\n") if len(field) > 12 else field
+    if all(isinstance(value, float) for value in values):
+        return Column(heading, _significant(values, digits=14))
+    return Column(heading, list(map(as_text, values)), "left")
 
 
 def _switching_advice(design: str, valuation: Valuation) -> str | None:
     if valuation.switch_now:
-        return "The member should switch to the DB plan now."
+        return "It is best to switch to the DB plan now."
     if valuation.switch_time is None or design not in ("second-election", "bermudan-underpin"):
-        return "The member should not switch yet." if valuation.frontier else None
+        return "It is best not to switch yet." if valuation.frontier else None
     if math.isinf(valuation.switch_time):
-        return "The member should never switch."
+        return "It is best never to switch."
     return f"The best time to switch is in {round(valuation.switch_time, 2):g} years."
 
 
@@ -150,7 +154,7 @@ def _sampling(valuation: Valuation, salary: float) -> str:
     spread = f"The standard error is {error_bound(valuation.standard_error or 0)}."
     if valuation.lower is None or valuation.upper is None:
         return f"{spread} The error leaves out the method's bias."
-    decimals = supported_decimals(valuation.error / 10, salary)
+    decimals = supported_decimals(valuation.error / 3, salary)
     unit = 10.0**-decimals
     lower, upper = math.floor(valuation.lower / unit), math.ceil(valuation.upper / unit)
     bounds = " and ".join(amount(bound * unit, decimals) for bound in (lower, upper))
@@ -164,11 +168,10 @@ def _change(effect: Record) -> str:
     return f"+{100 * change:g} point"
 
 
-def _significant(numbers: Sequence[float | None]) -> list[str]:
-    """A column with as many decimals as its largest number needs, and none that are all zero."""
-    finite = [number for number in numbers if number is not None and math.isfinite(number)]
-    whole_digits = len(f"{max(map(abs, finite), default=0):.0f}")
-    decimals = max(_WORKING_DIGITS - whole_digits, 0)
-    while decimals and all(round(n, decimals) == round(n, decimals - 1) for n in finite):
+def _significant(numbers: Sequence[float], digits: int = 6) -> list[str]:
+    """A column whose largest number has `digits` digits, less any last ones that are all zero."""
+    whole_digits = len(f"{max(map(abs, numbers)):.0f}")
+    decimals = max(digits - whole_digits, 0)
+    while decimals and all(round(n, decimals) == round(n, decimals - 1) for n in numbers):
         decimals -= 1
-    return ["" if number is None else amount(number, decimals) for number in numbers]
+    return [amount(number, decimals) for number in numbers]
