@@ -63,18 +63,20 @@ class Keyed(Check):
             check = Keyed(self.column, self.number)
         entries: dict[int, Any] = {}
         for key, entry in given:
-            start = _part(self.row, key, f"has the key {shown(key)}")
+            start = self._start(key)
             if start in entries:
                 raise ValueError(f"has two keys that start at {start}. Keep one of them.")
-            entries[start] = _part(check, entry, f"has {{}} at {shown(key)}")
+            try:
+                entries[start] = check(entry)
+            except ValueError as error:
+                raise ValueError(f"has {shown(entry)} at {shown(key)}, which {error}") from None
         return FrozenMapping(sorted(entries.items()))
 
-
-def _part(check: Callable[[Any], Any], value: Any, where: str) -> Any:
-    try:
-        return check(value)
-    except ValueError as error:
-        raise ValueError(f"{where.replace('{}', shown(value), 1)}, which {error}") from None
+    def _start(self, key: Any) -> int:
+        try:
+            return self.row(key)
+        except ValueError as error:
+            raise ValueError(f"has the key {shown(key)}, which {error}") from None
 
 
 def is_two_way(values: Mapping[int, Any]) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
+from dbunderpin._errors import InputError
 from dbunderpin._readers.cell import Cell, Origin
 from dbunderpin._readers.sheet import Row, Sheet, cell_at
 from dbunderpin._readers.spelling import heading
@@ -54,23 +55,22 @@ class Block:
 
     def figure_columns(self, *taken: int | None) -> list[int]:
         """The columns that hold numbers, less the keys, those `taken` and any count of rows."""
-        numeric = {
-            column
-            for row in self.rows
-            for column, cell in enumerate(row)
-            if cell.text and column != self.key_column and cell.number
-        }
         columns = [
             column
-            for column in sorted(numeric.difference(taken))
-            if column > self.key_column
-            or not _ROW_COUNTER.fullmatch(heading(self.heading_of(column)))
+            for column in range(max(map(len, self.rows)))
+            if column not in (self.key_column, *taken)
+            and not self._counts_rows(column)
+            and any(row[column].number for row in self.rows if column < len(row))
         ]
         self._check_headed(columns)
         if not columns:
             first = cell_at(self.rows[0], self.key_column + 1)
             raise first.error("is not a number, and no column holds any rates. Check the file.")
         return columns
+
+    def _counts_rows(self, column: int) -> bool:
+        name = heading(self.heading_of(column))
+        return column < self.key_column and bool(_ROW_COUNTER.fullmatch(name))
 
     def _check_headed(self, columns: list[int]) -> None:
         """A number past the last heading means that cells have slipped sideways."""
@@ -148,9 +148,9 @@ def _is_footnote(row: Row) -> bool:
     return not re.match(r"\d[^a-zA-Z]*$", filled[0].text)
 
 
-def _no_table(sheet: Sheet, column: int, keys: str) -> Exception:
+def _no_table(sheet: Sheet, column: int, keys: str) -> InputError:
     remedy = f"Give a column of {keys}, with the rates beside it."
     with_figures = (row for row in sheet.rows if any(cell.number for cell in row))
     if row := next(with_figures, None):
-        return cell_at(row, column).error(f"does not start a column of {keys}. {remedy}")
+        return cell_at(row, column).error(f"is not the start of a table. {remedy}")
     return sheet.origin.error(f"has no rows of figures. {remedy}")

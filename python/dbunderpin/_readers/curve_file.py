@@ -1,7 +1,6 @@
 """Reads a discount curve."""
 
 import datetime
-import re
 from typing import Any, Literal
 
 from dbunderpin._errors import InputError
@@ -11,7 +10,7 @@ from dbunderpin._readers.curve_points import find_curves, years
 from dbunderpin._readers.files import FilePath, as_path
 from dbunderpin._readers.rate_table import Entry, RateTable, choose
 from dbunderpin._readers.sheet import load
-from dbunderpin._readers.spelling import heading
+from dbunderpin._readers.spelling import senses
 from dbunderpin._readers.units import Unit, decimals
 
 Kind = Literal["zero_rates", "discount_factors", "par_yields"]
@@ -83,13 +82,8 @@ def _as_date(date: datetime.date | str | None) -> datetime.date | None:
         raise InputError(f"date = {shown(date)} is not a date. Write it like 2024-01-31.") from None
 
 
-def _stated(curve: RateTable, patterns: dict[str, str]) -> list[str]:
-    name = heading(curve.kind)
-    return [word for word, signs in patterns.items() if re.search(f"(^|_)({signs})(_|$)", name)]
-
-
 def _kind(curve: RateTable) -> str:
-    stated = _stated(curve, _KINDS)
+    stated = senses(curve.kind, _KINDS)
     if stated == ["forward_rates"]:
         raise curve.origin.error(
             "has forward rates. Give zero rates, discount factors or par yields."
@@ -115,7 +109,7 @@ def _options(
         )
     if kind != "zero_rates" or options:
         return options
-    stated = _stated(curve, _COMPOUNDINGS)
+    stated = senses(curve.kind, _COMPOUNDINGS)
     if len(stated) != 1:
         raise curve.origin.error(
             "does not say how its zero rates compound. "

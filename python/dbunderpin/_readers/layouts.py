@@ -63,7 +63,7 @@ def _tables_on(sheet: Sheet, axes: tuple[str, ...]) -> list[RateTable]:
     )
     sex_column = block.column_where(lambda text: heading(text) in ("sex", "gender"))
     second = block.column_where(lambda text: axis_named(text) in axes[1:])
-    columns = block.figure_columns(second, sex_column)
+    columns = block.figure_columns(sex_column, *_key_columns(block))
 
     def tables(rows: list[Row]) -> list[RateTable]:
         if _is_grid(block, columns, axes):
@@ -75,6 +75,18 @@ def _tables_on(sheet: Sheet, axes: tuple[str, ...]) -> list[RateTable]:
         for sex, rows in _by_sex(block, sex_column).items()
         for table in tables(rows)
     ]
+
+
+def _key_columns(block: Block) -> list[int]:
+    """The columns headed as keys. Tables side by side must have their keys in step."""
+    axes = {column: axis_named(cell.text) for column, cell in block.headings.items()}
+    for column, axis in axes.items():
+        if axis and column != block.key_column and axis == axes.get(block.key_column):
+            for row in block.rows:
+                cell, key = cell_at(row, column), cell_at(row, block.key_column)
+                if cell.text and key_start(cell) != key_start(key):
+                    raise cell.error(f"differs from the {axis} in {key.place}. Keep one column.")
+    return [column for column, axis in axes.items() if axis]
 
 
 def _by_sex(block: Block, column: int | None) -> dict[str, list[Row]]:

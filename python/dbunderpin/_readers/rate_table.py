@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from dbunderpin._errors import InputError
 from dbunderpin._inputs.base import shown
 from dbunderpin._inputs.keyed import WHOLE_YEARS, band_start
 from dbunderpin._readers.cell import Cell, Origin
@@ -75,14 +76,24 @@ def read_key(cell: Cell, check: Callable[[int], int] = WHOLE_YEARS) -> int:
     return cell.checked(check, start)
 
 
+def _label_starts(
+    entries: Sequence[Entry], axis: int, check: Callable[[int], int]
+) -> dict[str, int]:
+    """The start of each distinct label on one axis."""
+    first_cells = {entry.keys[axis].text: entry.keys[axis] for entry in reversed(entries)}
+    in_order = sorted(first_cells.values(), key=lambda cell: (cell.line, cell.column or 0))
+    return {cell.text: read_key(cell, check) for cell in in_order}
+
+
 def nested(
     entries: Sequence[Entry], rates: Sequence[float], *checks: Callable[[int], int]
 ) -> dict[int, Any]:
     """The rates by their first key, then by any second. No keys may come twice."""
+    starts_of = [_label_starts(entries, axis, checks[axis]) for axis in range(len(entries[0].keys))]
     seen: dict[tuple[int, ...], Cell] = {}
     table: dict[int, Any] = {}
     for entry, rate in zip(entries, rates, strict=True):
-        starts = tuple(map(read_key, entry.keys, checks))
+        starts = tuple([of[key.text] for of, key in zip(starts_of, entry.keys, strict=True)])
         if starts in seen:
             raise entry.rate.error(
                 f"is a second rate for {' and '.join(map(str, starts))}, after that in "
@@ -94,8 +105,16 @@ def nested(
     return table
 
 
-def choose(tables: Sequence[RateTable], table: str | int | None, advice: str = "") -> RateTable:
-    """The only table, or the one given by its place from 1 or by words from its name."""
+def choose(
+    tables: Sequence[RateTable],
+    table: str | int | None,
+    check: Callable[[RateTable], object] = lambda _: None,
+    advice: str = "",
+) -> RateTable:
+    """The only table, or the one given by its place from 1 or by words from its name.
+
+    It must pass `check`. If none would, that is the error, and no choice is asked for.
+    """
     if table is None:
         matches = list(tables)
     elif type(table) is int:
@@ -103,19 +122,31 @@ def choose(tables: Sequence[RateTable], table: str | int | None, advice: str = "
     else:
         matches = _named(tables, heading(str(table)))
     if len(matches) == 1:
+        check(matches[0])
         return matches[0]
-    listing = [f"\n  {place}: {each.name[:200]!r}" for place, each in enumerate(tables, 1)]
-    more = f"\n  and {len(tables) - _MOST_LISTED:,} more" if len(tables) > _MOST_LISTED else ""
+    if not any(_passes(check, each) for each in tables):
+        check(tables[-1])
     cause = f"has {len(matches) or 'no'} tables"
     cause += "" if table is None else f" that match table = {shown(table)}"
-    raise (
-        tables[0]
-        .origin._replace(sheet=None)
-        .error(
-            f"{cause}. {advice}Give table, as a number from this list or as words from one name:"
-            f"{''.join(listing[:_MOST_LISTED])}{more}"
-        )
+    raise InputError(
+        f"{tables[0].origin.path}: {cause}. {advice}Give table, as a number from this list or as "
+        f"words from one name:\n{_listing(tables)}"
     )
+
+
+def _passes(check: Callable[[RateTable], object], table: RateTable) -> bool:
+    try:
+        check(table)
+    except InputError:
+        return False
+    return True
+
+
+def _listing(tables: Sequence[RateTable]) -> str:
+    lines = [f"  {place}: {each.name[:200]!r}" for place, each in enumerate(tables, 1)]
+    if len(lines) > _MOST_LISTED:
+        lines[_MOST_LISTED:] = [f"  and {len(lines) - _MOST_LISTED:,} more"]
+    return "\n".join(lines)
 
 
 def _named(tables: Sequence[RateTable], name: str) -> list[RateTable]:

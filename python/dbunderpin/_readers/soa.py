@@ -35,11 +35,8 @@ def _xtbml_table(table: Element, kind: str, origin: Origin) -> RateTable:
         for axis in table.all("MetaData", "AxisDef")
     ]
     one_way = [Entry((key(y),), content(y)) for y in table.all("Values", "Axis", "Y")]
-    two_way = [
-        Entry((key(row), key(y)), content(y))
-        for row in table.all("Values", "Axis")
-        for y in row.all("Axis", "Y")
-    ]
+    rows = [(key(row), row.all("Axis", "Y")) for row in table.all("Values", "Axis")]
+    two_way = [Entry((row_key, key(y)), content(y)) for row_key, ys in rows for y in ys]
     if bool(one_way) == bool(two_way):
         cell = Cell("<Table>", origin, table.line)
         raise cell.error("does not hold values by one key or by two. Check the file.")

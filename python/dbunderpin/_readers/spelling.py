@@ -4,6 +4,7 @@ import datetime
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 MISSING = frozenset({"", "-", "--", ".", "n/a", "na", "#n/a", "nd", "nan", "null", "none"})
@@ -40,6 +41,7 @@ class Number(NamedTuple):
     has_unit: bool
 
 
+@lru_cache(maxsize=4096)
 def clean(cell: str) -> str:
     """A cell without padding, invisible characters or the marks that keep it text in Excel."""
     if not cell.isascii():
@@ -55,12 +57,19 @@ def heading(cell: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
+def senses(label: str, patterns: dict[str, str]) -> list[str]:
+    """The keys of the patterns that match whole words of a label, spelt as a heading."""
+    name = heading(label)
+    return [key for key, words in patterns.items() if re.search(f"(^|_)({words})(_|$)", name)]
+
+
 def sex_named(label: str) -> str | None:
     """The one sex, "F" or "M", that a label such as "MP-2021 Male" names."""
     sexes = {SEXES[word] for word in heading(label).split("_") if word in SEXES}
     return sexes.pop() if len(sexes) == 1 else None
 
 
+@lru_cache(maxsize=4096)
 def parse_number(cell: str, decimal: str) -> Number | None:
     """A clean cell's number, given the decimal mark. Brackets make it negative."""
     if cell.startswith("(") and cell.endswith(")"):

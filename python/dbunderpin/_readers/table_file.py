@@ -31,8 +31,8 @@ def read_table(
     checked = TableKeys().named("by", by)
     keys = (checked,) if isinstance(checked, str) else checked
     advice = "If its columns are a second key, give by as a pair. " if len(keys) == 1 else ""
-    chosen = choose(find_tables(path, sheet, keys), table, advice)
-    _check_keys(chosen, keys)
+    tables = find_tables(path, sheet, keys)
+    chosen = choose(tables, table, lambda each: _check_keys(each, keys), advice)
     cells = [entry.rate for entry in chosen.entries]
     rates = decimals(cells, TABLE_VALUE, unit=unit, stated=chosen.power, largest=1)
     return Table(by=keys, values=nested(chosen.entries, rates, WHOLE_YEARS, WHOLE_YEARS))

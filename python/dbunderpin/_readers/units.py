@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Literal
 
+from dbunderpin._errors import InputError
 from dbunderpin._inputs.base import OneOf
 from dbunderpin._readers.cell import Cell
 from dbunderpin._readers.spelling import Number
@@ -43,7 +44,7 @@ def decimals(
     """
     numbers = list(map(_number, cells))
     if unit is None:
-        _check_certain(dict(zip(cells, numbers, strict=True)), stated, largest)
+        _check_certain(cells, numbers, stated, largest)
     power = stated if unit is None else _POWERS[OneOf(Unit).named("unit", unit)]
     return [
         cell.checked(check, number.value if number.has_unit else _scaled(number.value, power))
@@ -51,7 +52,7 @@ def decimals(
     ]
 
 
-def unit_unknown(cell: Cell, doubt: str) -> Exception:
+def unit_unknown(cell: Cell, doubt: str) -> InputError:
     """The error for a figure that could be in more than one unit."""
     return cell.error(f"{doubt}. Give unit = 'decimal', 'percent' or 'per_thousand'.")
 
@@ -69,15 +70,18 @@ def _scaled(value: float, power: int) -> float:
     return float(Decimal(repr(value)).scaleb(-power)) if power else value
 
 
-def _check_certain(numbers: dict[Cell, Number], stated: int, largest: float) -> None:
-    bare = {cell: abs(value) for cell, (value, has_unit) in numbers.items() if not has_unit}
-    if not any(bare.values()):
+def _check_certain(
+    cells: Sequence[Cell], numbers: list[Number], stated: int, largest: float
+) -> None:
+    bare = [0.0 if has_unit else abs(value) for value, has_unit in numbers]
+    peak = max(bare)
+    if not peak:
         return
-    top = max(bare, key=bare.__getitem__)
-    if stated and bare[top] <= largest:
+    cell = cells[bare.index(peak)]
+    if stated and peak <= largest:
         # A spreadsheet shows 0.045 as 4.5% under a heading that says percent.
-        raise unit_unknown(top, f"looks like a decimal, but is labelled as per {10**stated:,}")
-    if not stated and bare[top] > largest:
-        raise unit_unknown(top, "is large for a rate written as a decimal")
-    if not stated and len(bare) < len(numbers):
-        raise unit_unknown(top, "has no % sign, though other rates have")
+        raise unit_unknown(cell, f"looks like a decimal, but is labelled as per {10**stated:,}")
+    if not stated and peak > largest:
+        raise unit_unknown(cell, "is large for a rate written as a decimal")
+    if not stated and any(number.has_unit for number in numbers):
+        raise unit_unknown(cell, "has no % sign, though other rates have")
