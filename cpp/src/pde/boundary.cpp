@@ -1,0 +1,100 @@
+#include "pde/boundary.hpp"
+
+#include <cmath>
+#include <limits>
+
+#include "pde/run.hpp"
+
+namespace dbunderpin::pde {
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr std::size_t node_count = 12 * Mesh::pieces + 1;
+constexpr std::size_t spare_steps = 120;
+
+/// As levels. A side on which it never pays to stop is infinite.
+struct Limits {
+  double below = -infinity;
+  double above = infinity;
+};
+
+// The level that divides stopping from holding, between `outer` and `inner`, or else `none`.
+double bisect_if_certain(const Course& course, std::size_t j, double outer, double inner,
+                         double none) {
+  if (stops_if_certain(course, j, inner)) return inner;
+  if (!stops_if_certain(course, j, outer)) return none;
+  for (int halving = 0; halving < 40; ++halving) {
+    const double middle = (outer + inner) / 2;
+    (stops_if_certain(course, j, middle) ? outer : inner) = middle;
+  }
+  return outer;
+}
+
+Limits limits_if_certain(const Course& course, std::size_t j) {
+  const double empty = -course[j].deposits, kink = std::max(course[j].shortfall.kink, empty);
+  double past_every_kink = kink;
+  for (const Stage& stage : std::span(course).subspan(j)) {
+    past_every_kink = std::max({past_every_kink, stage.shortfall.kink, stage.claim.kink});
+  }
+  return {bisect_if_certain(course, j, empty, kink, -infinity),
+          bisect_if_certain(course, j, past_every_kink, kink, infinity)};
+}
+
+Limits limits_on_grid(const Run& run, std::size_t j) {
+  const Stage& stage = run.course[j];
+  const Edges& edges = run.edges_at(j);
+  const double kink = stage.shortfall.kink;
+  Limits limits;
+  if (edges.below.stopped > 0) limits.below = std::min(run.origin + edges.below.position, kink);
+  if (stage.stops_above) {
+    const double edge = edges.above.stopped > 0 ? edges.above.position : run.nodes.back();
+    limits.above = std::max(run.origin + edge, kink);
+  }
+  return limits;
+}
+
+bool is_singular(const Outline& outline, double time, double next_time) {
+  return std::ranges::any_of(outline.landmarks, [&](const Landmark& landmark) {
+    return (landmark.is_peak && landmark.time == time) ||
+           (landmark.ends_instant && landmark.time == next_time && time > 0);
+  });
+}
+
+Boundary read_boundary(const Outline& outline, const Run& run) {
+  Boundary boundary;
+  for (std::size_t j = 0; j + 1 < run.course.size(); ++j) {
+    const Stage& stage = run.course[j];
+    if (is_singular(outline, stage.time, run.course[j + 1].time)) continue;
+    const Limits limits =
+        stage.has_risk ? limits_on_grid(run, j) : limits_if_certain(run.course, j);
+    const auto account = [&](double level) {
+      return std::max(level + stage.deposits, 0.0) * stage.growth * outline.unit;
+    };
+    const bool always = !stage.has_risk && account(limits.below) >= account(limits.above);
+    boundary.times.push_back(stage.time);
+    boundary.stop_above.push_back(always ? 0 : account(limits.above));
+    boundary.stop_below.push_back(always ? 0 : account(limits.below));
+  }
+  return boundary;
+}
+
+}  // namespace
+
+std::vector<Boundary> find_boundaries(std::span<const Outline* const> outlines,
+                                      const Execution& execution) {
+  std::vector<Layout> layouts(outlines.size());
+  std::vector<std::vector<std::size_t>> step_counts(outlines.size());
+  std::vector<Grid> grids(outlines.size());
+  execution.for_each(outlines.size(), [&](std::size_t i) {
+    layouts[i] = layout_for_boundary(*outlines[i]);
+    step_counts[i] = layouts[i].clock.allot(spare_steps);
+    grids[i] = {outlines[i], &layouts[i], step_counts[i]};
+  });
+  std::vector<Boundary> boundaries(outlines.size());
+  run_grids(grids, node_count, execution, [&](std::size_t i, const Run& run) {
+    boundaries[i] = read_boundary(*outlines[i], run);
+  });
+  return boundaries;
+}
+
+}  // namespace dbunderpin::pde

@@ -1,0 +1,17 @@
+// Where it pays to stop, at every time.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "dbunderpin/execution.hpp"
+#include "dbunderpin/solution.hpp"
+#include "pde/outline.hpp"
+
+namespace dbunderpin::pde {
+
+/// A grid for values covers only where the opening accounts can go, so these have their own.
+std::vector<Boundary> find_boundaries(std::span<const Outline* const> outlines,
+                                      const Execution& execution);
+
+}  // namespace dbunderpin::pde

@@ -1,0 +1,80 @@
+// Marches u_t + variance * x^2 * u_xx / 2 + claims = 0, with u at least the value of stopping,
+// backward in time. Each vector lane holds one problem.
+#pragma once
+
+#include <cstddef>
+
+#include "cpu/targets.hpp"
+#include "dbunderpin/execution.hpp"
+
+namespace dbunderpin::pde {
+
+/// With D the second difference times `diffusion` * (node + `account`)^2, a step solves
+///
+///     change = D (u + change) + explicit_share * D u + momentum * previous change + claim,
+///
+/// where the previous change leaves out its claim. That covers Euler, Crank-Nicolson and BDF2.
+struct Step {
+  double account = 0;
+  double diffusion = 0;
+  double explicit_share = 0;
+  double momentum = 0;
+
+  /// The claim is claim_weight * max(claim_kink - node, 0), with its kink smoothed.
+  double claim_weight = 0;
+  double claim_kink = 0;
+
+  /// Stopping is worth stop_cost + weight * max(kink - node, 0), on the sides where it may pay.
+  double stop_cost = 0;
+  double weight = 0;
+  double kink = 0;
+  bool stops_below = false;
+  bool stops_above = false;
+};
+
+/// The inner end of the stopping region on one side of the kink.
+struct Edge {
+  /// How many nodes stop, counted from that end of the mesh.
+  std::size_t stopped = 0;
+  double position = 0;
+  /// Just inside the edge, holding beats stopping by curvature * distance^2.
+  double curvature = 0;
+};
+
+struct Edges {
+  Edge below;
+  Edge above;
+};
+
+struct Lane {
+  const double* nodes = nullptr;
+  /// In the order taken, from the horizon back to today.
+  const Step* steps = nullptr;
+  std::size_t step_count = 0;
+  /// u before the first step.
+  double start_value = 0;
+  /// Whether an edge may lie between nodes, which removes the noise in the error.
+  bool fits_edges = false;
+  /// Whether the holder stops mostly below the kink. It affects speed alone.
+  bool mostly_below = false;
+
+  /// Results: u at each node after the last step, and the edges after each step.
+  double* values = nullptr;
+  Edges* edges = nullptr;
+};
+
+/// `march` needs (node_count + 2) * lanes * workspace_rows doubles of workspace.
+inline constexpr std::size_t workspace_rows = 11;
+
+struct Kernel {
+  std::size_t lanes;
+  /// Takes from one to `lanes` problems. No lane's result depends on another's.
+  void (*march)(const Lane* problems, std::size_t problem_count, std::size_t node_count,
+                double* workspace, const Execution& execution);
+};
+
+Kernel kernel_for(cpu::Portable);
+Kernel kernel_for(cpu::Avx2);
+Kernel kernel_for(cpu::Avx512);
+
+}  // namespace dbunderpin::pde

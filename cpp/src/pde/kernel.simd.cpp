@@ -1,0 +1,206 @@
+#include "pde/kernel.hpp"
+
+#include "pde/penalty.simd.hpp"
+#include "pde/tridiagonal.simd.hpp"
+
+namespace dbunderpin::pde {
+namespace {
+
+// A source this small changes nothing, and keeps decaying tails clear of slow subnormal numbers.
+constexpr double least_claim = 1e-150;
+constexpr std::size_t max_rounds = 50;
+constexpr std::size_t rows_between_checks = 1 << 18;
+
+// Each lane's nodes run towards the side where it mostly stops, so one elimination usually serves.
+class March {
+ public:
+  March(const Lane* problems, std::size_t count, std::size_t node_count, double* workspace)
+      : problems_(problems), count_(count) {
+    const auto size = static_cast<Index>(node_count);
+    const auto next_column = [&] {
+      const Column column{workspace + lanes};
+      workspace += (node_count + 2) * lanes;
+      column.set(-1, Vec{});
+      column.set(size, Vec{});
+      return column;
+    };
+    system_ = {size,          next_column(), next_column(), next_column(),
+               next_column(), next_column(), next_column()};
+    cell_ = next_column();
+    forward_ = {next_column(), next_column()};
+    backward_ = {next_column(), next_column()};
+    load_nodes();
+  }
+
+  /// Takes the step after which each lane has `remaining` left. Shorter lanes wait to start.
+  void step(std::size_t remaining) {
+    for (std::size_t lane = 0; lane < count_; ++lane) {
+      const Lane& problem = problems_[lane];
+      if (remaining >= problem.step_count) continue;
+      const std::size_t index = problem.step_count - 1 - remaining;
+      load_step(lane, problem.steps[index], problem.edges[index]);
+    }
+    load_claims();
+    settle_penalties();
+    substitute(system_, last_.rows, forward_);
+  }
+
+  void store_values() const {
+    for (std::size_t lane = 0; lane < count_; ++lane) {
+      for (Index i = 0; i < system_.size; ++i) {
+        problems_[lane].values[own_index(lane, i)] = system_.value.at(i, lane);
+      }
+    }
+  }
+
+ private:
+  struct End {
+    Penalised rows;
+    /// Where to report each lane's edge, or null if it cannot pay to stop at this end.
+    Edge* edge[lanes] = {};
+  };
+
+  Index own_index(std::size_t lane, Index i) const {
+    return problems_[lane].mostly_below ? system_.size - 1 - i : i;
+  }
+
+  void load_nodes() {
+    const System& s = system_;
+    PerLane start_value;
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const std::size_t source = lane < count_ ? lane : 0;
+      start_value.of[lane] = problems_[source].start_value;
+      for (Index i = 0; i < s.size; ++i) {
+        s.node.at(i, lane) = problems_[source].nodes[own_index(source, i)];
+      }
+    }
+    for (Index i = 0; i < s.size; ++i) {
+      // u is linear at the ends of the mesh.
+      const bool inside = i > 0 && i + 1 < s.size;
+      const Vec left = simd::abs(s.node[i] - s.node[i > 0 ? i - 1 : 1]);
+      const Vec right = inside ? simd::abs(s.node[i + 1] - s.node[i]) : left;
+      s.before.set(i, inside ? 2.0 / (left * (left + right)) : Vec{});
+      s.after.set(i, inside ? 2.0 / (right * (left + right)) : Vec{});
+      cell_.set(i, simd::sqrt(left * right));
+      s.value.set(i, start_value.all());
+      s.previous_change.set(i, Vec{});
+      s.claim.set(i, simd::splat(least_claim));
+    }
+  }
+
+  void load_step(std::size_t lane, const Step& step, Edges& edges) {
+    system_.account.of[lane] = step.account;
+    system_.diffusion.of[lane] = step.diffusion;
+    system_.diffusion_count.of[lane] = 1 + step.explicit_share;
+    system_.momentum.of[lane] = step.momentum;
+    claim_weight_.of[lane] = step.claim_weight;
+    claim_kink_.of[lane] = step.claim_kink;
+    kink_.of[lane] = step.kink;
+
+    const auto load_end = [&](End& end, bool stops, double weight, Edge& edge) {
+      end.rows.level.of[lane] = step.stop_cost + weight * step.kink;
+      end.rows.slope.of[lane] = -weight;
+      end.rows.lift.of[lane] = 0;
+      if (!stops) end.rows.count.of[lane] = 0;
+      end.edge[lane] = stops ? &edge : nullptr;
+    };
+    const bool reversed = problems_[lane].mostly_below;
+    edges = {};
+    load_end(reversed ? last_ : first_, step.stops_below, step.weight, edges.below);
+    load_end(reversed ? first_ : last_, step.stops_above, 0, edges.above);
+  }
+
+  // Averaging over a hat one cell wide makes the error the same wherever the kink falls.
+  void load_claims() {
+    const Vec weight = claim_weight_.all(), kink = claim_kink_.all();
+    const bool had_claims = has_claims_;
+    has_claims_ = simd::any(weight != 0.0);
+    if (!has_claims_ && !had_claims) return;
+    for (Index i = 0; i < system_.size; ++i) {
+      const Vec shortfall = kink - system_.node[i], cell = cell_[i];
+      const Vec overlap = simd::max(1.0 - simd::abs(shortfall) / cell, Vec{});
+      const Vec smoothed =
+          simd::max(shortfall, Vec{}) + cell * overlap * overlap * overlap * (1.0 / 6);
+      system_.claim.set(i, weight * smoothed + least_claim);
+    }
+  }
+
+  template <Index Direction>
+  void iterate(const Reduced& reduced, End& end, std::size_t lane) const {
+    if (!end.edge[lane]) return;
+    *end.edge[lane] =
+        PenaltyIteration<Direction>{system_, reduced,        end.rows,
+                                    lane,    kink_.of[lane], problems_[lane].fits_edges}
+            .run();
+  }
+
+  /// Iterates at the first end, and says which lanes' penalties it left unchanged.
+  void iterate_first_end(bool (&settled)[lanes], bool may_settle) {
+    eliminate<-1>(system_, last_.rows, backward_);
+    for (std::size_t lane = 0; lane < count_; ++lane) {
+      if (settled[lane]) continue;
+      double& count = first_.rows.count.of[lane];
+      double& lift = first_.rows.lift.of[lane];
+      const double old_count = count, old_lift = lift;
+      iterate<-1>(backward_, first_, lane);
+      const double allowance = 1e-6 * lift + 1e-15;
+      settled[lane] = may_settle && count == old_count && lift - old_lift <= allowance &&
+                      old_lift - lift <= allowance;
+      if (settled[lane]) lift = old_lift;
+    }
+  }
+
+  // With stops at both ends, the iteration alternates between them until neither set changes.
+  void settle_penalties() {
+    bool settled[lanes];
+    for (std::size_t lane = 0; lane < lanes; ++lane) settled[lane] = !first_.edge[lane];
+    const auto all_settled = [&] {
+      for (const bool lane_settled : settled) {
+        if (!lane_settled) return false;
+      }
+      return true;
+    };
+
+    if (!all_settled()) iterate_first_end(settled, false);
+    for (std::size_t round = 1;; ++round) {
+      eliminate<1>(system_, first_.rows, forward_);
+      for (std::size_t lane = 0; lane < count_; ++lane) {
+        if (round == 1 || !settled[lane]) iterate<1>(forward_, last_, lane);
+        settled[lane] = settled[lane] || !last_.edge[lane];
+      }
+      if (all_settled() || round == max_rounds) return;
+      iterate_first_end(settled, true);
+      if (all_settled()) return;
+    }
+  }
+
+  const Lane* problems_;
+  std::size_t count_;
+  System system_;
+  Column cell_;
+  Reduced forward_, backward_;
+  End first_, last_;
+  PerLane kink_, claim_weight_, claim_kink_;
+  bool has_claims_ = false;
+};
+
+void march(const Lane* problems, std::size_t problem_count, std::size_t node_count,
+           double* workspace, const Execution& execution) {
+  std::size_t remaining = 0;
+  for (std::size_t lane = 0; lane < problem_count; ++lane) {
+    if (problems[lane].step_count > remaining) remaining = problems[lane].step_count;
+  }
+  const std::size_t steps_between_checks = 1 + rows_between_checks / node_count;
+  March state(problems, problem_count, node_count, workspace);
+  while (remaining-- > 0) {
+    if (remaining % steps_between_checks == 0) execution.check();
+    state.step(remaining);
+  }
+  state.store_values();
+}
+
+}  // namespace
+
+Kernel kernel_for(simd::Target) { return {lanes, march}; }
+
+}  // namespace dbunderpin::pde

@@ -1,0 +1,37 @@
+// Richardson extrapolation over a ladder of ever finer grids, with an error bar.
+#pragma once
+
+#include <array>
+#include <cstddef>
+
+#include "pde/reading.hpp"
+
+namespace dbunderpin::pde {
+
+/// Each rung multiplies the coarsest grid's intervals and steps by this: 2, 3, 4, 6, 8, 12 and on.
+constexpr std::size_t refinement_at(std::size_t rung) { return (2 + rung % 2) << (rung / 2); }
+
+/// One opening level's readings on the latest rungs.
+class Ladder {
+ public:
+  void add(const Reading& reading);
+
+  const Reading& finest() const { return finest_; }
+  double value() const;
+  /// Infinite until there are enough rungs to judge.
+  double error() const;
+
+ private:
+  static constexpr std::size_t memory = 5;
+
+  /// From the rung `back` below the finest, and the one below that.
+  double extrapolated(std::size_t back) const;
+
+  std::size_t rungs_ = 0;
+  /// Finest first.
+  std::array<double, memory> values_{};
+  Reading finest_;
+  double edge_movement_ = 0;
+};
+
+}  // namespace dbunderpin::pde

@@ -1,0 +1,197 @@
+#include <cmath>
+#include <iterator>
+#include <numeric>
+#include <stdexcept>
+#include <string>
+
+#include "dbunderpin/pde.hpp"
+#include "pde/boundary.hpp"
+#include "pde/cohort.hpp"
+
+namespace dbunderpin::pde {
+namespace {
+
+using Problems = std::span<const Problem<ContinuousSchedule>>;
+
+// Bounds the memory that a large batch takes.
+constexpr std::size_t problems_at_once = 1024;
+// Bounds the time that an unreachable tolerance takes.
+constexpr std::size_t max_node_steps = 200'000'000;
+constexpr std::size_t max_breaks = 500;
+
+void require(bool holds, const std::string& message) {
+  if (!holds) throw std::invalid_argument(message);
+}
+
+void validate(const Settings& settings) {
+  const auto require_within = [](const char* name, std::size_t count, std::size_t least,
+                                 std::size_t most) {
+    require(count >= least && count <= most, std::string(name) + " must be from " +
+                                                 std::to_string(least) + " to " +
+                                                 std::to_string(most));
+  };
+  if (settings.nodes == 0 && settings.steps == 0) {
+    require(settings.tolerance > 0, "tolerance must be above 0");
+  } else {
+    require_within("nodes", settings.nodes, min_nodes, max_nodes);
+    require_within("steps", settings.steps, min_steps, max_steps);
+  }
+}
+
+void validate(const Problem<ContinuousSchedule>& problem) {
+  const ContinuousSchedule& schedule = problem.schedule;
+  const auto is_amount = [](double x) { return std::isfinite(x) && x >= 0; };
+  const auto is_inside = [&](double time) { return time > 0 && time < schedule.horizon; };
+  if (!is_amount(schedule.horizon) || !schedule.sample ||
+      !std::ranges::all_of(schedule.breaks, is_inside)) {
+    throw std::invalid_argument(
+        "a continuous schedule needs terms, and a finite horizon beyond its breaks");
+  }
+  if (schedule.breaks.size() > max_breaks) {
+    throw std::invalid_argument("the terms change more than " + std::to_string(max_breaks) +
+                                " times. Use coarser tables and curves, or discrete dates.");
+  }
+  if (!std::ranges::all_of(problem.accounts, is_amount)) {
+    throw std::invalid_argument("an opening account must be finite and at least 0");
+  }
+}
+
+// With a horizon too short to step through, the holder stops at its end.
+bool is_due(const ContinuousSchedule& schedule) { return schedule.horizon < 1e-100; }
+
+Solution solve_due(const Problem<ContinuousSchedule>& problem) {
+  const double today[] = {0};
+  const Schedule schedule = problem.schedule.sample(today);
+  dbunderpin::validate(schedule);
+  Solution solution;
+  for (const double account : problem.accounts) {
+    solution.estimates.push_back(
+        {.value = schedule.dates.front().stop_value(account), .stop_now = true});
+  }
+  return solution;
+}
+
+// Bumped problems get the base problem's steps, and then its rungs, so that their errors cancel.
+void share_steps(std::span<Cohort> cohorts) {
+  for (Cohort& cohort : cohorts) {
+    const std::vector<std::size_t>& base = cohorts.front().step_counts;
+    if (cohort.step_counts.size() == base.size()) cohort.step_counts = base;
+  }
+}
+
+void run_fixed_grid(std::span<Cohort> cohorts, const Settings& settings,
+                    const Execution& execution) {
+  std::vector<std::vector<std::size_t>> counts;
+  for (const Cohort& cohort : cohorts) {
+    const std::size_t periods = cohort.step_counts.size();
+    const bool shares =
+        settings.for_differences && !counts.empty() && counts.front().size() == periods;
+    counts.push_back(shares
+                         ? counts.front()
+                         : cohort.layout.clock.allot(std::max(settings.steps, periods) - periods));
+  }
+  std::vector<Grid> grids;
+  for (std::size_t i = 0; i < cohorts.size(); ++i) {
+    grids.push_back(
+        {cohorts[i].outline, &cohorts[i].layout, counts[i], 1, settings.for_differences});
+  }
+  run_grids(grids, settings.nodes, execution, [&](std::size_t i, const Run& run) {
+    cohorts[i].effort = {.nodes = run.nodes.size(), .steps = run.course.size() - 1};
+    for (Opening& opening : cohorts[i].openings)
+      opening.fixed_value = interpolate(run, opening.level);
+  });
+}
+
+std::size_t nodes_at(std::size_t rung) { return Mesh::pieces * refinement_at(rung) + 1; }
+
+bool climbs_to(std::size_t rung, const Cohort& cohort, double tolerance) {
+  const std::size_t steps =
+      refinement_at(rung) * std::reduce(cohort.step_counts.begin(), cohort.step_counts.end());
+  return steps <= max_dates && steps * nodes_at(rung) <= max_node_steps &&
+         std::ranges::any_of(cohort.openings, [&](const Opening& opening) {
+           return needs_refining(*cohort.outline, opening, tolerance);
+         });
+}
+
+void climb(std::span<Cohort> cohorts, const Settings& settings, const Execution& execution) {
+  const double tolerance = settings.tolerance / (settings.for_differences ? 10 : 1);
+  std::vector<Cohort*> climbing;
+  for (Cohort& cohort : cohorts) climbing.push_back(&cohort);
+  for (std::size_t rung = 0; !climbing.empty(); ++rung) {
+    std::vector<Grid> grids;
+    for (const Cohort* cohort : climbing) {
+      grids.push_back({cohort->outline, &cohort->layout, cohort->step_counts, refinement_at(rung)});
+    }
+    run_grids(grids, nodes_at(rung), execution, [&](std::size_t i, const Run& run) {
+      Cohort& cohort = *climbing[i];
+      for (Opening& opening : cohort.openings) opening.ladder.add(read(run, opening.level));
+      if (settings.nodes == 0)
+        cohort.effort = {.nodes = run.nodes.size(), .steps = run.course.size() - 1};
+    });
+
+    const auto rests = [&](const Cohort* cohort) {
+      return !climbs_to(rung + 1, *cohort, tolerance);
+    };
+    if (!settings.for_differences || std::ranges::all_of(climbing, rests))
+      std::erase_if(climbing, rests);
+  }
+}
+
+void add_boundaries(Problems problems, std::span<const Outline> outlines,
+                    const Execution& execution, std::span<Solution> solutions) {
+  std::vector<const Outline*> wanted;
+  for (std::size_t i = 0; i < problems.size(); ++i) {
+    if (problems[i].wants_boundary && outlines[i].schedule) wanted.push_back(&outlines[i]);
+  }
+  std::vector<Boundary> boundaries = find_boundaries(wanted, execution);
+  for (std::size_t k = 0; k < wanted.size(); ++k) {
+    solutions[static_cast<std::size_t>(wanted[k] - outlines.data())].boundary =
+        std::move(boundaries[k]);
+  }
+}
+
+void solve_batch(Problems problems, const Settings& settings, const Execution& execution,
+                 std::span<Solution> solutions) {
+  std::vector<Outline> outlines(problems.size());
+  std::vector<std::vector<Cohort>> cohorts_by_problem(problems.size());
+  execution.for_each(problems.size(), [&](std::size_t i) {
+    validate(problems[i]);
+    if (is_due(problems[i].schedule)) {
+      solutions[i] = solve_due(problems[i]);
+      return;
+    }
+    outlines[i] = make_outline(problems[i].schedule);
+    cohorts_by_problem[i] = make_cohorts(i, outlines[i], problems[i].accounts);
+    solutions[i].estimates.resize(problems[i].accounts.size());
+  });
+  std::vector<Cohort> cohorts;
+  for (auto& some : cohorts_by_problem) std::ranges::move(some, std::back_inserter(cohorts));
+
+  if (settings.for_differences) share_steps(cohorts);
+  if (settings.nodes > 0) run_fixed_grid(cohorts, settings, execution);
+  climb(cohorts, settings, execution);
+  for (const Cohort& cohort : cohorts) {
+    Solution& solution = solutions[cohort.problem];
+    for (const Opening& opening : cohort.openings) {
+      solution.estimates[opening.index] = estimate(*cohort.outline, opening);
+    }
+    if (cohort.effort.nodes > solution.effort.nodes) solution.effort = cohort.effort;
+  }
+  add_boundaries(problems, outlines, execution, solutions);
+}
+
+}  // namespace
+
+std::vector<Solution> solve(Problems problems, const Settings& settings,
+                            const Execution& execution) {
+  validate(settings);
+  std::vector<Solution> solutions(problems.size());
+  for (std::size_t first = 0; first < problems.size(); first += problems_at_once) {
+    const std::size_t count = std::min(problems_at_once, problems.size() - first);
+    solve_batch(problems.subspan(first, count), settings, execution,
+                std::span(solutions).subspan(first, count));
+  }
+  return solutions;
+}
+
+}  // namespace dbunderpin::pde
