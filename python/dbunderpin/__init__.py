@@ -16,6 +16,7 @@ from dbunderpin._inputs.table import Table
 from dbunderpin._valuing.derivatives import sensitivities
 from dbunderpin._valuing.puts import Schedule, solve
 from dbunderpin._valuing.results import Frontier, Valuation
+from dbunderpin._valuing.simulation import simulate
 from dbunderpin._valuing.sweeps import sweep
 from dbunderpin._valuing.valuation import value
 
@@ -65,6 +66,7 @@ __all__ = [
     "read_mortality",
     "read_table",
     "sensitivities",
+    "simulate",
     "solve",
     "sweep",
     "value",

@@ -5,7 +5,6 @@
 
 #include "montecarlo/one_factor/hinge_sum.hpp"
 #include "montecarlo/one_factor/knots.hpp"
-#include "montecarlo/one_factor/levels.hpp"
 #include "montecarlo/rows.hpp"
 
 namespace dbunderpin::lsm::one_factor {

@@ -4,16 +4,27 @@
 #include <cmath>
 #include <limits>
 #include <numbers>
+#include <stdexcept>
 
 #include "montecarlo/one_factor/hinge_fit.hpp"
-#include "montecarlo/one_factor/levels.hpp"
 #include "montecarlo/rows.hpp"
 
 namespace dbunderpin::lsm::one_factor {
+namespace {
+
+const Problem<Schedule>& validated(const Problem<Schedule>& problem) {
+  validate(problem.schedule);
+  if (!std::ranges::all_of(problem.accounts, [](double x) { return x >= 0 && x <= 1e100; })) {
+    throw std::invalid_argument("an opening account must be a number from 0 to 1e100");
+  }
+  return problem;
+}
+
+}  // namespace
 
 ScheduleModel::ScheduleModel(const Problem<Schedule>& problem, const Execution& execution,
                              std::size_t degree)
-    : problem_(problem),
+    : problem_(validated(problem)),
       powers_(degree + 1),
       stages_(stages_of(problem.schedule, execution)),
       shape_{.dates = stages_.size(),

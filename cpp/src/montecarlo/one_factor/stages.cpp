@@ -119,6 +119,13 @@ std::vector<Stage> stages_of(const Schedule& schedule, const Execution& executio
   return stages;
 }
 
+Levels levels_of(const Stage& stage, const Gain& gain) {
+  const Levels in_the_money{stage.payoffs.below, stage.payoffs.above};
+  const Levels levels =
+      stage.foreseen ? in_the_money : narrow(in_the_money, stage.largest_strike, gain);
+  return normalised(levels, stage.payoffs.shortfall_strike);
+}
+
 Kernels kernels() {
   return cpu::dispatch([](auto target) { return kernels_for(target); });
 }

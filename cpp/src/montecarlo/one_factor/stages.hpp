@@ -10,6 +10,7 @@
 
 #include "dbunderpin/execution.hpp"
 #include "dbunderpin/schedule.hpp"
+#include "montecarlo/levels.hpp"
 #include "montecarlo/one_factor/kernels.hpp"
 
 namespace dbunderpin::lsm::one_factor {
@@ -31,6 +32,9 @@ struct Stage {
 double scale_of(const Schedule& schedule);
 
 std::vector<Stage> stages_of(const Schedule& schedule, const Execution& execution);
+
+/// Where a fitted rule stops at this stage.
+Levels levels_of(const Stage& stage, const Gain& gain);
 
 /// The kernels for the active instruction set.
 Kernels kernels();

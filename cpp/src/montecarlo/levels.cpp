@@ -1,10 +1,10 @@
-#include "montecarlo/one_factor/levels.hpp"
+#include "montecarlo/levels.hpp"
 
 #include <cmath>
 
 #include "montecarlo/rows.hpp"
 
-namespace dbunderpin::lsm::one_factor {
+namespace dbunderpin::lsm {
 namespace {
 
 /// The split of the row that puts the most holds before it and stops after it.
@@ -42,22 +42,19 @@ double depth_of_stopping(const Gain& gain, AccountAt account_at) {
 
 }  // namespace
 
-Levels levels_of(const Stage& stage, const Gain& gain) {
-  const Payoffs& money = stage.payoffs;
-  Levels levels{money.below, money.above};
-  if (!stage.foreseen && money.below > 0) {
-    const auto account_at = [&](double depth) { return money.below * (1 - depth); };
+Levels narrow(Levels in_the_money, double scale, const Gain& gain) {
+  Levels levels = in_the_money;
+  if (in_the_money.below > 0) {
+    const auto account_at = [&](double depth) { return in_the_money.below * (1 - depth); };
     levels.below = account_at(depth_of_stopping(gain, account_at));
   }
-  if (!stage.foreseen && std::isfinite(money.above)) {
+  if (std::isfinite(in_the_money.above)) {
     const auto account_at = [&](double depth) {
-      return money.above + stage.largest_strike * depth / (1 - depth);
+      return in_the_money.above + scale * depth / (1 - depth);
     };
     levels.above = account_at(depth_of_stopping(gain, account_at));
   }
-  // The gain is least at the strike, so to stop there is to stop everywhere.
-  if (levels.above <= money.shortfall_strike) return {0, 0};
   return levels;
 }
 
-}  // namespace dbunderpin::lsm::one_factor
+}  // namespace dbunderpin::lsm
