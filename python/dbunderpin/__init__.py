@@ -25,12 +25,14 @@ _LAZY = {
     "read_curve": "_readers.curve_file",
     "read_improvement": "_readers.mortality_file",
     "read_mortality": "_readers.mortality_file",
+    "read_plan": "_readers.plan_file",
     "read_table": "_readers.table_file",
 }
 
 if TYPE_CHECKING:
     from dbunderpin._readers.curve_file import read_curve
     from dbunderpin._readers.mortality_file import read_improvement, read_mortality
+    from dbunderpin._readers.plan_file import read_plan
     from dbunderpin._readers.table_file import read_table
 else:
 
@@ -64,6 +66,7 @@ __all__ = [
     "read_curve",
     "read_improvement",
     "read_mortality",
+    "read_plan",
     "read_table",
     "sensitivities",
     "simulate",

@@ -2,19 +2,17 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
 
 from dbunderpin._outputs.atomic import replacing
+from dbunderpin._outputs.frontiers import Array
 from dbunderpin._outputs.records import Record, as_text
-
-if TYPE_CHECKING:
-    from dbunderpin._valuing.results import Frontier
+from dbunderpin._valuing.results import Frontier
 
 _BLUE = "#1f5f9e"
 _MOST_MARKED_POINTS = 61
@@ -36,15 +34,14 @@ def save(figure: Figure, path: Path) -> None:
         figure.savefig(file, format=path.suffix[1:].lower())
 
 
-def plot_frontier(frontier: "Frontier", ax: Axes | None = None) -> Axes:
+def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
     """Shades the balances at which switching is best, on `ax` or on a new pyplot figure."""
     if ax is None:
         from matplotlib import pyplot
 
         _, ax = pyplot.subplots(layout="constrained")
     times, above, below = frontier.times, frontier.switch_above, frontier.switch_below
-    levels = np.concatenate([above[np.isfinite(above)], below])
-    top = 1.25 * levels.max(initial=0) or 1.0
+    top = 1.25 * max(_highest_worth_showing(above), below.max()) or 1.0
     marker = "." if len(times) <= _MOST_MARKED_POINTS else None
     shade: dict[str, Any] = {"color": _BLUE, "alpha": 0.15, "linewidth": 0}
 
@@ -58,16 +55,24 @@ def plot_frontier(frontier: "Frontier", ax: Axes | None = None) -> Axes:
         ax.plot(times, lower, "--", color=_BLUE, marker=marker, label="Switch below this balance")
         ax.fill_between(times, 0, lower, **shade)
     if has_above.any() or below.any():
-        ax.legend(loc="upper left", frameon=False)
+        ax.legend(loc="upper left", edgecolor="none")
     else:
         message = "It never pays to switch before retirement"
         ax.text(0.5, 0.5, message, ha="center", transform=ax.transAxes)
 
     ax.set(xlabel="Years from now", ylabel="DC account balance", ylim=(0, top))
-    ax.set_xlim(0, times.max(initial=0) * 1.01 or 1.0)
+    ax.set_xlim(0, times[-1] * 1.01 or 1.0)
     ax.set_title("Where switching to the DB plan is best", loc="left")
     _tidy(ax)
     return ax
+
+
+def _highest_worth_showing(above: Array) -> float:
+    """A frontier may come down from infinity, and the top of that fall would flatten the rest."""
+    levels = above[np.isfinite(above) & (above > 0)]
+    if not levels.size:
+        return 0.0
+    return float(min(levels.max(), 1.5 * levels[levels.size // 4 :].max()))
 
 
 def sweep_figure(rows: Sequence[Record], across: str, lines: Sequence[str]) -> Figure:
@@ -111,4 +116,6 @@ def _plot_groups(ax: Axes, groups: Mapping[str, list[Record]], across: str, amou
 def _tidy(ax: Axes) -> None:
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25)
-    ax.yaxis.set_major_formatter(FuncFormatter(lambda tick, _: f"{round(tick, 12) + 0:,.12g}"))
+    bottom, top = ax.get_ylim()
+    if top - bottom >= 100:
+        ax.yaxis.set_major_formatter("{x:,.0f}")

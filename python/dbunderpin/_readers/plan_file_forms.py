@@ -12,7 +12,6 @@ from dbunderpin._errors import InputError
 from dbunderpin._inputs.annuity import LifeAnnuity
 from dbunderpin._inputs.base import shown
 from dbunderpin._inputs.curve import Curve
-from dbunderpin._inputs.improvement import Improvement
 from dbunderpin._inputs.mortality import Mortality
 from dbunderpin._inputs.table import Table
 from dbunderpin._readers.files import as_path
@@ -116,8 +115,9 @@ def _mortality(entries: Entries, files: DataFiles) -> Any:
 def _single_mortality(entries: Entries, files: DataFiles) -> Any:
     if "file" in entries:
         return files.read(dbunderpin.read_mortality, entries)
-    if _only_key(entries, ("file", "makeham", "rates")) == "rates":
-        return Mortality(**entries)
+    check_keys(entries, ("file", "makeham"))
+    if not entries:
+        raise InputError("there is no table. Give file or makeham.")
     with _under("makeham"):
         law = entries["makeham"]
         if not isinstance(law, dict):
@@ -126,10 +126,7 @@ def _single_mortality(entries: Entries, files: DataFiles) -> Any:
 
 
 def _improvement(entries: Entries, files: DataFiles) -> Any:
-    if "file" in entries:
-        return files.read(dbunderpin.read_improvement, entries)
-    _only_key(entries, ("file", "rates"))
-    return Improvement(**entries)
+    return files.read(dbunderpin.read_improvement, entries)
 
 
 _FORMS: dict[str, Callable[[Entries, DataFiles], Any]] = {
@@ -144,13 +141,6 @@ _FORMS: dict[str, Callable[[Entries, DataFiles], Any]] = {
 def _as_entries(value: Any) -> Entries:
     """A bare path stands for { file = path }."""
     return value if isinstance(value, dict) else {"file": value}
-
-
-def _only_key(entries: Entries, known: tuple[str, ...]) -> str:
-    check_keys(entries, known)
-    if len(entries) != 1:
-        raise InputError(f"give just one of {', '.join(known)}.")
-    return next(iter(entries))
 
 
 def _options(

@@ -47,11 +47,9 @@ def _advice(key: str, known: Collection[str]) -> str:
     from difflib import get_close_matches
 
     if home := table_of(key):
-        if set(known) < set(KEYS[home]):
-            return f"Use one of: {', '.join(known)}."
         return f"Move it under the heading [{home}]."
     everywhere = [*known, *(other for keys in KEYS.values() for other in keys)]
-    nearest = get_close_matches(key.lower(), everywhere, n=1)
+    nearest = get_close_matches(key.lower(), everywhere, n=1, cutoff=0.8)
     if nearest and nearest[0] not in known:
         return f"Did you mean {nearest[0]!r}, under the heading [{table_of(nearest[0])}]?"
     return suggestion(key, known)
