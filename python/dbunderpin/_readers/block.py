@@ -10,8 +10,10 @@ from dbunderpin._errors import InputError
 from dbunderpin._readers.cell import Cell, Origin
 from dbunderpin._readers.sheet import Row, Sheet, cell_at
 from dbunderpin._readers.spelling import heading
+from dbunderpin._readers.units import stated_power
 
 _DEEPEST_HEADING = 50
+_LONGEST_TITLES = 5_000
 _SUMMARY = re.compile(r"(grand_|sub_?)?totals?|sum|average|mean|(sources?|notes?)(_.*)?")
 _ROW_COUNTER = re.compile(r"|unnamed_\d+|index|id|no|row")
 
@@ -30,11 +32,20 @@ class Block:
         """The heading of each column that has one: the lowest label above it that is no unit."""
         return {
             column: cell
-            for row in self.above
-            if not _is_title(row, self.key_column) or row is self.above[-1]
+            for row in self._heading_rows
             for column, cell in enumerate(row)
             if heading(cell.text) and not re.fullmatch(r"\(.*\)", cell.text)
         }
+
+    @cached_property
+    def _heading_rows(self) -> list[Row]:
+        *upper, lowest = self.above[-_DEEPEST_HEADING:] or [[]]
+        return [row for row in upper if not _is_title(row, self.key_column)] + [lowest]
+
+    @cached_property
+    def _titles(self) -> str:
+        titles = (row for row in self.above if _is_title(row, self.key_column))
+        return " ".join(_filled(row)[0].text for row in titles)[:_LONGEST_TITLES]
 
     def heading_of(self, column: int) -> str:
         """A column's heading as written, or ""."""
@@ -45,13 +56,13 @@ class Block:
         wanted = (column for column, cell in self.headings.items() if is_wanted(cell.text))
         return next((column for column in wanted if column != self.key_column), None)
 
-    def caption(self, column: int) -> str:
-        """Every word that may describe a column: the titles, and all that stands above it."""
-        return " ".join(
-            cell.text
-            for row in self.above
-            for cell in (row if _is_title(row, self.key_column) else [cell_at(row, column)])
-        )
+    def labels(self, column: int) -> str:
+        """All that stands above a column, units included."""
+        return " ".join(row[column].text for row in self._heading_rows if column < len(row))
+
+    def power(self, column: int) -> int:
+        """The power of ten by which a column's labels, or else the titles, say it is scaled."""
+        return stated_power(self.labels(column)) or stated_power(self._titles)
 
     def figure_columns(self, *taken: int | None) -> list[int]:
         """The columns that hold numbers, less the keys, those `taken` and any count of rows."""
@@ -92,13 +103,15 @@ def find_block(
 
     Any row that looks like data is kept, so that a mistyped key is reported and not skipped.
     """
-    rows = sheet.rows
+    rows = list(sheet.rows)
+    while rows and _is_summary(rows[-1]):
+        rows.pop()
     top, column = _headed_column(rows, is_heading, is_key) or (0, _first_column(rows))
     keyed = [index for index in range(top, len(rows)) if is_key(cell_at(rows[index], column))]
     if not keyed:
         raise _no_table(sheet, column, keys)
     start, end = keyed[0], len(rows)
-    while start > top and _looks_like_data(rows[start - 1], column):
+    while start > top and _looks_like_data(rows[start - 1], column, is_headed=top > 0):
         start -= 1
     while end > keyed[-1] + 1 and _is_footnote(rows[end - 1]):
         end -= 1
@@ -131,16 +144,21 @@ def _is_title(row: Row, key_column: int) -> bool:
     return len(filled) == 1 and (filled[0].column or 0) <= key_column
 
 
-def _looks_like_data(row: Row, key_column: int) -> bool:
-    """Headings may be whole numbers, but are not fractions and do not follow a figure."""
+def _looks_like_data(row: Row, key_column: int, *, is_headed: bool) -> bool:
+    """Headings may be whole numbers, but are no fractions, and have no key of their own."""
     numbers = [cell.number.value for cell in row[key_column + 1 :] if cell.number]
-    starts_with_figure = cell_at(row, key_column).text.lstrip("-")[:1].isdigit()
-    return any(number % 1 or starts_with_figure for number in numbers)
+    label = cell_at(row, key_column).text
+    has_key = bool(label) if is_headed else label.lstrip("-")[:1].isdigit()
+    return any(number % 1 or has_key for number in numbers)
+
+
+def _is_summary(row: Row) -> bool:
+    return bool(_SUMMARY.fullmatch(heading(_filled(row)[0].text)))
 
 
 def _is_footnote(row: Row) -> bool:
     filled = _filled(row)
-    if _SUMMARY.fullmatch(heading(filled[0].text)):
+    if _is_summary(row):
         return True
     if len(filled) > 1:
         return not any(cell.number for cell in filled)

@@ -119,9 +119,9 @@ def _options(
 
 
 def _points(curve: RateTable) -> dict[float, Entry]:
-    """The entries that have a figure, by rising term in years."""
+    """The entries by rising term in years."""
     points: dict[float, Entry] = {}
-    for entry in curve.filled():
+    for entry in curve.entries:
         time = years(entry.keys[0], curve.axes[0])
         if time in points:
             raise entry.rate.error(
@@ -129,7 +129,7 @@ def _points(curve: RateTable) -> dict[float, Entry]:
                 "Keep one of them."
             )
         points[time] = entry
-    return {time: points[time] for time in sorted(points) if not points[time].rate.is_blank}
+    return {time: points[time] for time in sorted(points)}
 
 
 def _figures(curve: RateTable, entries: list[Entry], kind: str, unit: Unit | None) -> list[float]:

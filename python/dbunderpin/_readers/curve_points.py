@@ -11,7 +11,6 @@ from dbunderpin._readers.layouts import column_tables
 from dbunderpin._readers.rate_table import Entry, RateTable
 from dbunderpin._readers.sheet import Row, Sheet, cell_at
 from dbunderpin._readers.spelling import heading, parse_date
-from dbunderpin._readers.units import stated_power
 
 _PER_YEAR = {
     **dict.fromkeys(["y", "yr", "yrs", "year", "years"], 1.0),
@@ -39,8 +38,8 @@ def find_curves(
     if dates is None and date is not None:
         raise sheet.origin.error("has no column headed Date. Leave out date.")
     rows = block.rows if dates is None else _rows_on(date, block.rows, dates, day_first)
-    words = heading(block.heading_of(block.key_column)).split("_")
-    unit = next((word for word in words if len(word) > 1 and word in _PER_YEAR), "years")
+    words = heading(block.labels(block.key_column)).split("_")
+    unit = next((word for word in words if word in _PER_YEAR), "years")
     return [
         replace(table, axes=(unit,))
         for table in column_tables(block, rows, block.figure_columns(dates))
@@ -98,7 +97,7 @@ def _row_curve(block: Block, date: datetime.date | None, day_first: bool | None)
     ]
     if not entries:
         raise rows[0][block.key_column].error("has no rates. Choose another date.")
-    kind, power = ("par yield", 2) if is_treasury else ("", stated_power(block.caption(columns[0])))
+    kind, power = ("par yield", 2) if is_treasury else ("", block.power(columns[0]))
     return RateTable(block.origin, "", kind, (None,), power, entries)
 
 

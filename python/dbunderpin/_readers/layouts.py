@@ -11,9 +11,10 @@ from dbunderpin._readers.cell import Cell, Origin
 from dbunderpin._readers.files import FilePath, as_path
 from dbunderpin._readers.rate_table import Entry, RateTable, axis_named, key_start
 from dbunderpin._readers.sheet import Row, Sheet, cell_at, load
-from dbunderpin._readers.spelling import SEXES, heading
-from dbunderpin._readers.units import stated_power
+from dbunderpin._readers.spelling import heading, sex_named
 from dbunderpin._readers.xml_tree import Element
+
+_SEX_NAMES = {"F": "female", "M": "male"}
 
 
 def find_tables(path: FilePath, sheet: str | int | None, axes: tuple[str, ...]) -> list[RateTable]:
@@ -42,7 +43,7 @@ def column_tables(
             name=block.heading_of(column) or f"column {column + 1}",
             kind=block.heading_of(column),
             axes=tuple(axis_named(block.heading_of(key)) for key in keys),
-            power=stated_power(block.caption(column)),
+            power=block.power(column),
             entries=[
                 Entry(tuple(cell_at(row, key) for key in keys), cell_at(row, column))
                 for row in rows
@@ -90,10 +91,14 @@ def _key_columns(block: Block) -> list[int]:
 
 
 def _by_sex(block: Block, column: int | None) -> dict[str, list[Row]]:
+    if column is None:
+        return {"": block.rows}
     groups: dict[str, list[Row]] = defaultdict(list)
     for row in block.rows:
-        label = "" if column is None else cell_at(row, column).text.casefold()
-        groups[{"F": "female", "M": "male"}.get(SEXES.get(label, ""), label)].append(row)
+        cell = cell_at(row, column)
+        groups[_SEX_NAMES.get(sex_named(cell.text) or "", cell.text)].append(row)
+        if len(groups) > 3:
+            raise cell.error("is one label too many for a column of sexes. Use F and M.")
     return groups
 
 
@@ -119,4 +124,4 @@ def _grid_table(block: Block, rows: list[Row], columns: list[int]) -> RateTable:
     ]
     corner = [*re.split(r"[/\\]", block.heading_of(block.key_column)), ""]
     axes = (axis_named(corner[0]), axis_named(corner[1]))
-    return RateTable(block.origin, "", "", axes, stated_power(block.caption(columns[0])), entries)
+    return RateTable(block.origin, "", "", axes, block.power(columns[0]), entries)

@@ -18,6 +18,7 @@ from dbunderpin._readers.xml_tree import Element, parse_xml
 MOST_BYTES = 10 * MEGABYTE
 MOST_UNPACKED_BYTES = 50 * MEGABYTE
 MOST_CELLS = 500_000
+MOST_COLUMNS = 1_000
 
 _STARTS_AS_XML = re.compile(rb"\s*<[?!A-Za-z]")
 
@@ -53,6 +54,9 @@ def cell_at(row: Row, column: int) -> Cell:
 def _sheet(origin: Origin, lines: list[tuple[int, list[str]]]) -> Sheet:
     cleaned = [(line, [text and clean(text) for text in texts]) for line, texts in lines]
     kept = [(line, texts) for line, texts in cleaned if any(texts) and not _is_comment(texts)]
+    width = max((len(texts) for _, texts in kept), default=0)
+    if width > MOST_COLUMNS or width * len(kept) > MOST_CELLS:
+        raise _too_large(origin)
     origin = origin._replace(decimal=decimal_mark([text for _, texts in kept for text in texts]))
     rows = [
         [Cell(text, origin, line, column) for column, text in enumerate(texts)]
@@ -61,9 +65,15 @@ def _sheet(origin: Origin, lines: list[tuple[int, list[str]]]) -> Sheet:
     return Sheet(origin, rows)
 
 
+def _too_large(origin: Origin) -> InputError:
+    return origin.error(
+        f"is past the limit of {MOST_CELLS:,} cells or {MOST_COLUMNS:,} columns. Cut it down."
+    )
+
+
 def _is_comment(texts: list[str]) -> bool:
-    """Excel's errors, such as #REF!, are faults to report and no comments."""
-    return texts[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]+[!?]?", texts[0])
+    """A # alone heads a count of rows, and errors such as #REF! are faults to report."""
+    return texts[0].startswith("#") and not re.fullmatch(r"#[A-Z/0]*[!?]?", texts[0])
 
 
 def _text_lines(content: bytes, path: Path) -> Iterator[tuple[int, list[str]]]:
@@ -75,7 +85,7 @@ def _text_lines(content: bytes, path: Path) -> Iterator[tuple[int, list[str]]]:
     end = text.find("\n", len(text.rstrip(f"{delimiter}\r\n")))
     text = text[:end] if end >= 0 else text
     if text.count(delimiter) + text.count("\n") >= MOST_CELLS:
-        raise InputError(f"{path} is past the limit of {MOST_CELLS:,} cells. Cut it down.")
+        raise _too_large(Origin(path))
     text = re.sub(rf'" +(?=[{re.escape(delimiter.strip(" "))}\r\n]|$)', '"', text)
     reader = csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=True
@@ -118,6 +128,9 @@ def _workbook_sheet(workbook: Workbook, path: Path, name: str) -> Sheet:
         (line, [""] * first_column + list(map(_in_full, *row)))
         for line, row in enumerate(zip(texts.rows(), numbers.rows(), strict=True), 1)
     ]
+    for (row, column), error in workbook.errors(name).items():
+        if row < len(lines) and column < len(lines[row][1]):
+            lines[row][1][column] = error
     return _sheet(Origin(path, name), lines)
 
 

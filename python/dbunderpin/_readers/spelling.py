@@ -63,6 +63,7 @@ def senses(label: str, patterns: dict[str, str]) -> list[str]:
     return [key for key, words in patterns.items() if re.search(f"(^|_)({words})(_|$)", name)]
 
 
+@lru_cache(maxsize=64)
 def sex_named(label: str) -> str | None:
     """The one sex, "F" or "M", that a label such as "MP-2021 Male" names."""
     sexes = {SEXES[word] for word in heading(label).split("_") if word in SEXES}

@@ -23,6 +23,9 @@ _XLS_MARK = b"\xd0\xcf\x11\xe0"
 _DAMAGED_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=.([A-Za-z]{1,9})(\d{1,12})[^<>]*+(?<!/)>")
+_ERROR_CELL = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"[^<>]* t="e"[^<>]*>(?:<f[^<>]*>[^<>]*(?:</f>)?)?<v>([^<>]*)'
+)
 _UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>/])(?![^<>]*\br=)")
 _ROW = re.compile(rb"<(?:\w+:)?row\b(?:[^<>]*?\br=.(\d{1,12}))?")
 _STRING_COUNT = re.compile(rb"uniqueCount\s*=\s*.(\d+)")
@@ -81,6 +84,18 @@ class Workbook:
                 for dtype in dtypes
             ]
             return [sheet.to_polars() for sheet in sheets], first_column
+
+    def errors(self, name: str) -> dict[tuple[int, int], str]:
+        """Cells such as #DIV/0!, which `cells` gives as null, by row and column from 0."""
+        if self._archive is None:
+            return {}
+        with self._explaining_damage(), self._archive.open(self._parts[name]) as part:
+            return {
+                (int(row) - 1, _column_number(column) - 1): error.decode()
+                for xml in _whole_rows(part)
+                if b't="e"' in xml
+                for column, row, error in _ERROR_CELL.findall(xml)
+            }
 
     def _check_archive(self, archive: zipfile.ZipFile, limit: int) -> None:
         if "xl/workbook.xml" not in archive.namelist():

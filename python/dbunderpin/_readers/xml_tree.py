@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from dbunderpin._errors import InputError
+from dbunderpin._readers.files import MEGABYTE
 
 DEEPEST = 32
-MOST_ELEMENTS = 500_000
+MOST_ELEMENTS = 200_000
 
 
 @dataclass(slots=True)
@@ -45,6 +46,7 @@ class _Builder:
         self._count = 0
         self._parser = expat.ParserCreate("utf-8")
         self._parser.buffer_text = True
+        self._parser.buffer_size = MEGABYTE
         self._parser.StartElementHandler = self._start
         self._parser.EndElementHandler = lambda _: self._open.pop()
         self._parser.CharacterDataHandler = self._text
