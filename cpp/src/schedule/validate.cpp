@@ -20,6 +20,19 @@ void require(bool holds, const char* term, std::size_t date) {
 
 bool is_amount(double term) { return term >= 0 && term <= largest_term; }
 
+// The engines rely on this to give the stopping region its two-sided shape.
+void require_falling_weights(const std::vector<Date>& dates) {
+  double later = 0;
+  for (std::size_t j = dates.size(); j-- > 0;) {
+    const Date& date = dates[j];
+    if (date.can_stop || j + 1 == dates.size()) {
+      require(date.shortfall.weight >= later * (1 - 1e-9) - 1e-300, "shortfall's weight", j);
+      later = date.shortfall.weight;
+    }
+    later += date.claim.weight;
+  }
+}
+
 }  // namespace
 
 void validate(const Schedule& schedule) {
@@ -38,6 +51,7 @@ void validate(const Schedule& schedule) {
     require(date.growth > 0 && date.growth <= 1, "growth", j);
     require(date.variance >= 0 && date.variance <= 1e4, "variance", j);
   }
+  require_falling_weights(dates);
 }
 
 }  // namespace dbunderpin

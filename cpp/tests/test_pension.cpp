@@ -1,0 +1,90 @@
+// Values are from the converged tables in tests/reference/answers.
+#include <cmath>
+#include <stdexcept>
+
+#include "check.hpp"
+#include "dbunderpin/pension.hpp"
+#include "pension/step_function.hpp"
+
+using namespace dbunderpin;
+using namespace dbunderpin::pension;
+
+namespace {
+
+Basis benchmark(Design design, Timing timing) {
+  return {.plan = {design, timing, 0.016, 0.125},
+          .assumptions = {.curve = Curve::flat(0.04), .fund_volatility = Table::constant(0.15)}};
+}
+
+Valuation valued(const Basis& basis, const Method& method,
+                 const Career& career = {.years_to_retirement = 30, .annuity_payments = {14.75}}) {
+  const Case only{std::make_shared<Basis>(basis), career};
+  return value({&only, 1}, method, true, Execution(2)).front();
+}
+
+double option_value(Design design, Timing timing, const Method& method) {
+  return valued(benchmark(design, timing), method).results.front().option_value;
+}
+
+}  // namespace
+
+TEST(step_functions_integrate_exactly_on_both_sides_of_today) {
+  const StepFunction f({-1, 2, 3}, {5, 1, 1, -2});
+  CHECK(f.knots().size() == 2);
+  CHECK_NEAR(f.integral(-2), -6, 1e-15);
+  CHECK_NEAR(f.integral(4), 1, 1e-15);
+  CHECK_NEAR(f.integral(-2, 4), 7, 1e-15);
+  CHECK_NEAR(f.exponential_integral(0, 4), std::expm1(3) - std::exp(3) * std::expm1(-2) / 2, 1e-13);
+}
+
+TEST(the_benchmark_in_annual_timing) {
+  const quadrature::Settings method;
+  CHECK_NEAR(option_value(Design::second_election, Timing::annual, method), 0.247596050, 1e-9);
+  CHECK_NEAR(option_value(Design::underpin, Timing::annual, method), 0.148828096, 1e-8);
+  CHECK_NEAR(option_value(Design::bermudan_underpin, Timing::annual, method), 0.376767264, 1e-8);
+}
+
+TEST(the_benchmark_in_continuous_timing) {
+  const pde::Settings method;
+  CHECK_NEAR(option_value(Design::second_election, Timing::continuous, method), 0.217875661, 1e-9);
+  CHECK_NEAR(option_value(Design::underpin, Timing::continuous, method), 0.121349, 1e-5);
+  CHECK_NEAR(option_value(Design::bermudan_underpin, Timing::continuous, method), 0.337862, 1e-5);
+}
+
+TEST(a_short_first_period_with_leavers_and_averaging) {
+  Basis basis = benchmark(Design::bermudan_underpin, Timing::annual);
+  basis.plan.average_years = 2.5;
+  basis.assumptions.salary_growth = Table::constant(0.03);
+  basis.assumptions.exit_rate = Table::constant(0.05);
+  const Valuation valuation =
+      valued(basis, quadrature::Settings{},
+             {.years_to_retirement = 22.25, .service = 0.6, .annuity_payments = {14.75}});
+  CHECK_NEAR(valuation.db_cost, 2.268456070, 1e-9);
+  CHECK_NEAR(valuation.dc_cost, 1.564192349, 1e-9);
+}
+
+TEST(continuous_leavers_cost_their_accrued_benefit) {
+  // With no interest or growth, the cost is the accrual times the expected years of service.
+  Basis basis = benchmark(Design::second_election, Timing::continuous);
+  basis.assumptions.curve = Curve::flat(0);
+  basis.assumptions.exit_rate = Table::constant(-std::expm1(-0.2));
+  CHECK_NEAR(valued(basis, pde::Settings{}).db_cost, 0.016 * 14.75 * -std::expm1(-6) / 0.2, 1e-13);
+}
+
+TEST(a_table_by_years_to_retirement_rounds_them_up) {
+  Basis basis = benchmark(Design::underpin, Timing::annual);
+  basis.assumptions.fund_volatility = {
+      .row_key = Key::years_to_retirement, .row_starts = {1, 3}, .values = {0.1, 0.2}};
+  const auto rows = working(basis, {.years_to_retirement = 2.5, .annuity_payments = {1}});
+  CHECK(rows.size() == 4);
+  CHECK_NEAR(rows[0].variance, 0.5 * 0.04, 1e-16);
+  CHECK_NEAR(rows[1].variance, 0.01, 1e-16);
+}
+
+TEST(pension_terms_outside_the_model_are_refused) {
+  Basis basis = benchmark(Design::underpin, Timing::annual);
+  CHECK_THROWS(std::invalid_argument, valued(basis, pde::Settings{}));
+  CHECK_THROWS(std::invalid_argument, working(basis, {.years_to_retirement = NAN}));
+  basis.assumptions.exit_rate.values = {};
+  CHECK_THROWS(std::invalid_argument, working(basis, {}));
+}
