@@ -19,6 +19,7 @@ from dbunderpin._valuing.results import Frontier, Valuation
 from dbunderpin._valuing.simulation import simulate
 from dbunderpin._valuing.sweeps import sweep
 from dbunderpin._valuing.valuation import value
+from dbunderpin._version import __version__ as __version__
 
 # These load on first use, so that importing the package stays quick.
 _LAZY = {

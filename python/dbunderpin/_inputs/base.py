@@ -29,6 +29,11 @@ class Input(BaseModel):
         except ValidationError as error:
             raise InputError("\n".join(map(self._message, error.errors()))) from None
 
+    def __setattr__(self, field: str, value: Any) -> None:
+        raise InputError(
+            f"{field} cannot be changed in place. Make a copy with .replace({field}=...)."
+        )
+
     def replace(self, **changes: Any) -> Self:
         """A validated copy with the given fields changed."""
         return type(self)(**{**self.__dict__, **changes})

@@ -1,0 +1,117 @@
+"""Whatever Python passes to the core, it gets finite numbers or an exception."""
+
+import math
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from dbunderpin import _core
+
+AWKWARD = [0.0, -1.0, 1.0, 5e-324, 1e-300, 1e-9, 99.0, 1e30, 1e300, math.inf, -math.inf, math.nan]
+SETTINGS = [
+    _core.QuadratureSettings(1e-6),
+    _core.LsmSettings(64, 0, False),
+    _core.LsmSettings(64, 0, True),
+]
+TERMS = {
+    "accrual_rate": 0.016,
+    "sponsor_rate": 0.125,
+    "member_rate": 0.03,
+    "average_years": 2.0,
+    "vesting_years": 1.0,
+    "max_service": 30.0,
+    "curve_time": 5.0,
+    "log_discount": -0.2,
+    "abo_rate": 0.05,
+    "row_start": 3.0,
+    "volatility": 0.15,
+    "fee": 0.01,
+    "growth": 0.03,
+    "exit_rate": 0.05,
+    "years": 3.5,
+    "age": 50.0,
+    "service": 2.0,
+    "annuity": 15.0,
+    "balance": 1.0,
+}
+thorough = settings(max_examples=400, derandomize=True, deadline=None, database=None)
+
+
+def case(design, timing, t):
+    rules = list(t.values())[:6]
+    volatility = _core.Table(
+        _core.Key.service, _core.Key.none, [0, t["row_start"]], [0], [0.1, t["volatility"]]
+    )
+    assumptions = _core.Assumptions(
+        curve=_core.Curve([t["curve_time"]], [t["log_discount"]]),
+        abo_rate=t["abo_rate"],
+        fund_volatility=volatility,
+        fund_fee=t["fee"],
+        salary_growth=_core.Table(t["growth"]),
+        salary_volatility=0,
+        salary_correlation=0,
+        equity_premium=None,
+        exit_rate=_core.Table(t["exit_rate"]),
+    )
+    basis = _core.Basis(_core.Plan(design, timing, *rules, True), assumptions)
+    career = _core.Career(t["years"], t["age"], t["service"], [t["annuity"]])
+    return _core.Case(basis, career, [t["balance"]])
+
+
+@thorough
+@given(
+    st.sampled_from(_core.Design),
+    st.sampled_from([*SETTINGS, _core.PdeSettings(1e-3)]),
+    st.dictionaries(st.sampled_from(list(TERMS)), st.sampled_from(AWKWARD), max_size=2),
+)
+def test_awkward_pension_terms(design, method, changes):
+    timing = _core.Timing["continuous" if isinstance(method, _core.PdeSettings) else "annual"]
+    try:
+        (valuation,) = _core.value([case(design, timing, TERMS | changes)], method, True, 2)
+    except ValueError:
+        assert changes
+    else:
+        assert math.isfinite(valuation.results[0].option_value + valuation.results[0].error)
+
+
+@thorough
+@given(
+    st.sampled_from(SETTINGS),
+    st.dictionaries(
+        st.tuples(st.integers(0, 2), st.integers(0, 9)), st.sampled_from(AWKWARD), max_size=2
+    ),
+    st.sampled_from([1.0, 1.0, *AWKWARD]),
+)
+def test_awkward_schedules(method, changes, account):
+    rows = [[j, 0.1, 1, 1, 0.1 * j, 1 - 0.1 * j, 1.2, 0.1, 0.99, 0.04] for j in range(3)]
+    for (date, term), value in changes.items():
+        rows[date][term] = value
+    try:
+        estimate = _core.solve(_core.Schedule(rows), account, method, 1)
+    except ValueError:
+        assert changes or account != 1
+    else:
+        assert math.isfinite(estimate.value + estimate.error)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda put: _core.solve(None, 1.0, SETTINGS[0], 1),
+        lambda put: _core.solve(put, 1.0, None, 1),
+        lambda put: _core.solve(put, 1.0, _core.QuadratureSettings(math.nan), 1),
+        lambda put: _core.solve(put, 1.0, _core.LsmSettings(0, 0, True), 1),
+        lambda put: _core.solve(put, 1.0, _core.LsmSettings(2**63, 0, False), 1),
+        lambda put: _core.solve(_core.american_put(1, 0, 1, 1), 1.0, _core.PdeSettings(1, 1, 1), 1),
+        lambda put: _core.bermudan_put(1, 0, 0.2, 1, 2**62),
+        lambda put: _core.american_put(1, 0, 0.2, math.nan),
+        lambda put: _core.Schedule([]),
+        lambda put: _core.Case(None, _core.Career(1, 1, 1, [1]), [1]),
+        lambda put: _core.value([None], SETTINGS[0], True, 1),
+        lambda put: _core.working(None, None),
+    ],
+)
+def test_malformed_calls_raise(call):
+    with pytest.raises((TypeError, ValueError, RuntimeError)):
+        call(_core.bermudan_put(1, 0.05, 0.2, 1, 4))
