@@ -1,0 +1,229 @@
+"""What every reader shares: encodings, delimiters, spellings, layouts and limits."""
+
+import datetime
+import os
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from dbunderpin import InputError, read_table
+from dbunderpin._readers.spelling import heading, parse_date, parse_number
+
+PLAIN = "age,growth\n20,0.055\n40,-0.01\n60,0.02\n"
+ROWS = [["age", "growth"], [20, 0.055], [40, -0.01], [60, 0.02]]
+VALUES = {20: 0.055, 40: -0.01, 60: 0.02}
+
+
+def read(path, **options):
+    return read_table(path, by="age", **options).values
+
+
+def repacked(path, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in parts.items():
+            archive.writestr(name, change(name, content))
+    return path
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_any_usual_encoding(saved, encoding):
+    text = "Barème\nage,growth\n20\u201339,0.055\n40\u201359,\u20130.01\n60+,0.02\n"
+    assert read(saved(text.encode(encoding))) == VALUES
+
+
+SAVED_AS = {
+    "crlf": PLAIN.replace("\n", "\r\n"),
+    "cr": PLAIN.replace("\n", "\r"),
+    "doubled cr": PLAIN.replace("\n", "\r\r\n"),
+    "end-of-file mark": PLAIN + "\x1a",
+    "tabs": PLAIN.replace(",", "\t"),
+    "bars": PLAIN.replace(",", "|"),
+    "spaces": PLAIN.replace(",", "   "),
+    "decimal commas": "age;growth\n20;0,055\n40;-0,01\n60;0,02\n",
+    "decimal commas alone": "20;0,055\n40;-0,01\n60;0,02",
+    "quoted decimal commas": 'age,growth\n20,"0,055"\n40,"-0,01"\n60,"0,02"\n',
+    "commas in titles": "Scale, final\nA, B\n20;0,055\n40;-0,01\n60;0,02\n",
+    "semicolons in notes": "age,growth,note\n20,0.055,a;b\n40,-0.01,c;d\n60,0.02,e;f\n",
+    "declared delimiter": "sep=;\n" + PLAIN.replace(",", ";"),
+    "padding": ' Age , "Growth" \n 20 , "0.055" \n40\u00a0,\u22120.01\n60,\u200b.02\n',
+    "kept as text": 'age,growth\n="20",\'0.055\n40.0,(0.01)\n60,2E-2\n',
+    "percent signs": "age,growth\n20,5.5%\n40,-1 %\n60,2%\n",
+    "percent heading": "age,Growth (%)\n20,5.5\n40,-1\n60,2\n",
+    "row of units": "Age,Growth\n(years),(%)\n20,5.5\n40,-1\n60,2\n",
+    "titles and notes": f"2024\nAt 80% of A\n\n# draft\n{PLAIN}\nAverage,0.02\nSource: us, 2024",
+    "empty rows and columns": ",,,\n,age,growth,\n,20,0.055,\n,,,\n,40,-0.01,\n,60,0.02,\n",
+    "a million empty rows": PLAIN + ",\n" * 1_000_000,
+    "row numbers": ",age,growth\n0,20,0.055\n1,40,-0.01\n2,60,0.02\n",
+    "row numbers under #": "#,age,growth\n1,20,0.055\n2,40,-0.01\n3,60,0.02\n",
+    "another order": "growth,age\n0.02,60\n0.055,20\n-0.01,40\n",
+    "unknown headings": PLAIN.replace("age,growth", "Alter,Zuwachs"),
+}
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_a_file_as_people_save_it_reads_like_a_clean_one(saved, form):
+    assert read(saved(SAVED_AS[form])) == VALUES
+
+
+MALFORMED = {
+    "is empty": " \n",
+    "has no rows of figures": "age,growth\n",
+    "line 2: has a zero byte": "age,growth\n20,0.05\0\n",
+    "line 2: has the byte 0x81": b"age,growth\n20,\x81\n",
+    "line 3: has a stray quotation mark": 'age,growth\n20,0.05\n40,0.04,"oops\n60,0.02\n',
+    "line 2, column 1: '2O' is not a whole number or a band": PLAIN.replace("20", "2O"),
+    "line 2, column 1: 'Young' is not a whole": "age,growth %\nYoung,5\n40,4\n",
+    "line 4, column 1: 'sixty' is not a whole": PLAIN.replace("60", "sixty"),
+    "line 4, column 1: '600' is out of range": PLAIN.replace("60", "600"),
+    "line 3, column 2: 'tbd' is not a number": PLAIN.replace("-0.01", "tbd"),
+    "line 3, column 2: 'inf' is not a number": PLAIN.replace("-0.01", "inf"),
+    "line 5, column 2: 'oops' is not a number": "sep=,\n" + PLAIN.replace("0.02", "oops"),
+    "line 4, column 2: the blank cell has no rate": PLAIN.replace("0.02", ""),
+    "line 4, column 2: '0.02' is a second rate for 20": PLAIN.replace("60", "20"),
+    "line 2, column 3: '055' has no heading above it": PLAIN.replace(".", ","),
+    "line 2, column 3: '25' differs from the age": "age,a,age,b\n20,0.1,25,0.2\n",
+    "past the limit of 10 MB": "0" * 10_000_001,
+    "past the limit of 500,000 cells": "20,0.1\n" * 250_001,
+    "or 1,000 columns": "20" + ",0.1" * 1000,
+    "line 2: is not well-formed XML": "<XTbML>\n<Table>",
+    "line 1: is nested past the limit of 32 levels": "<a>" * 100_000,
+    "past the limit of 200,000 elements": "<a>" + "<b/>" * 200_000,
+    "holds no XTbML": "<html><p>Not found</p></html>",
+    "line 2: has a DOCTYPE": '<?xml version="1.0"?>\n<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>',
+    "is damaged, has a password or is not a workbook": b"PK\x03\x04 and no more",
+    "is damaged, has a password": b"\xd0\xcf\x11\xe0 and no more",
+}
+
+
+@pytest.mark.parametrize("message", MALFORMED)
+def test_a_malformed_file_is_named_with_its_place_and_cause(saved, message):
+    with pytest.raises(InputError, match=rf"data\.csv.*{message}"):
+        read(saved(MALFORMED[message]))
+
+
+def test_a_path_that_is_no_file(tmp_path):
+    with pytest.raises(InputError, match=r"absent\.csv does not exist"):
+        read(tmp_path / "absent.csv")
+    with pytest.raises(InputError, match="is a folder"):
+        read(tmp_path)
+    with pytest.raises(InputError, match="path = 3 is not a file's name"):
+        read(3)
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="needs named pipes")
+def test_a_pipe_is_refused_and_not_waited_for(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(InputError, match="is not an ordinary file"):
+        read(tmp_path / "pipe")
+
+
+def test_a_workbook_keeps_every_digit(workbook):
+    path = workbook(Notes=[["Prepared in 2024"]], Rates=[["age", "rate"], [20, 1.23456789012e-7]])
+    assert read(path) == {20: 1.23456789012e-7}
+
+
+def test_several_sheets_need_a_choice(workbook, saved):
+    path = workbook(Old=[[20, 0.5]], New=ROWS)
+    with pytest.raises(InputError, match="Give sheet, one of 'Old', 'New'"):
+        read(path)
+    assert read(path, sheet="new") == read(path, sheet=2) == VALUES
+    with pytest.raises(InputError, match="has no sheet = 'Nw'"):
+        read(path, sheet="Nw")
+    with pytest.raises(InputError, match="is not a workbook"):
+        read(saved(PLAIN), sheet="New")
+
+
+def test_a_fault_in_a_workbook_is_named_by_its_cell(workbook):
+    def write(sheet):
+        sheet.write_column("C3", ["age", 20, 40])
+        sheet.write_column("D3", ["growth", 0.05])
+        sheet.write_formula("D5", "=1/0", None, "#DIV/0!")
+
+    with pytest.raises(InputError, match="sheet 'Rates', cell D5: '#DIV/0!' is not a number"):
+        read(workbook(Rates=write))
+
+
+def test_a_stray_cell_in_the_far_corner_spoils_only_its_own_sheet(workbook):
+    def write(sheet):
+        sheet.write("A1", 1)
+        sheet.write("XFD1048576", 1)
+
+    path = workbook(Stray=write, Rates=ROWS)
+    with pytest.raises(InputError, match="reaches to row 1,048,576 and column XFD"):
+        read(path, sheet="Stray")
+    assert read(path, sheet="Rates") == VALUES
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (b"<sheetData>", b"<sheetData>" + b" " * 50_000_000, "unpacks to more than the limit"),
+        (b'uniqueCount="2"', b'uniqueCount="99999999999"', "states more strings than it has"),
+        (
+            b"</sheetData>",
+            b'<row r="1048576">' + b"<c><v>1</v></c>" * 16_384 + b"</row></sheetData>",
+            "reaches to row 1,048,576",
+        ),
+    ],
+    ids=["padding", "count of strings", "cells with no address"],
+)
+def test_a_small_workbook_that_would_exhaust_memory(workbook, old, new, message):
+    path = repacked(workbook(Rates=ROWS), lambda _, content: content.replace(old, new))
+    with pytest.raises(InputError, match=message):
+        read(path)
+
+
+def test_reading_text_does_not_load_polars(saved):
+    script = (
+        "import sys, dbunderpin; assert 'dbunderpin._readers' not in sys.modules;"
+        "dbunderpin.read_table(sys.argv[1], by='age'); assert 'polars' not in sys.modules"
+    )
+    subprocess.run([sys.executable, "-c", script, saved(PLAIN)], check=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "decimal", "value"),
+    [
+        ("1,000.50", ".", 1000.5),
+        ("1.000,50", ",", 1000.5),
+        ("1 000,5", ",", 1000.5),
+        ("1,234", ",", 1.234),
+        ("4.1%", ".", 0.041),
+        ("2,5‰", ",", 0.0025),
+        ("0,500", ".", None),
+        ("1_000", ".", None),
+        ("e5", ".", None),
+    ],
+)
+def test_spellings_of_numbers(text, decimal, value):
+    number = parse_number(text, decimal)
+    assert (number and number.value) == value
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2024-02-01",
+        "2024/2/1",
+        "20240201",
+        "2024-02-01T00:00:00Z",
+        "1/2/2024 12:00 AM",
+        "01.02.24",
+        "1-Feb-24",
+        "February 1st, 2024",
+        "45323",
+    ],
+)
+def test_spellings_of_dates(text):
+    assert parse_date(text, day_first=True) == datetime.date(2024, 2, 1)
+
+
+@pytest.mark.parametrize("text", ["Date of Birth", " DATE-OF-BIRTH:", "dateOfBirth"])
+def test_spellings_of_headings(text):
+    assert heading(text) == "date_of_birth"
