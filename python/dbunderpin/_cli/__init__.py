@@ -1,5 +1,7 @@
 """The `dbunderpin` command: how it starts, and how each kind of failure ends."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -15,12 +17,12 @@ INTERRUPTED = 130
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    """Runs a command and returns its exit status."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    """Runs a command, by default this process's own, and returns its exit status."""
+    if arguments is None:
+        _prepare_process()
+        arguments = sys.argv[1:]
     try:
-        status = _run(sys.argv[1:] if arguments is None else arguments)
+        status = _run(arguments)
         sys.stdout.flush()
     except InputError as error:
         notify(f"error: {error}")
@@ -33,6 +35,15 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _discard_unwritable_output()
         return FAILED
     return status
+
+
+def _prepare_process() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    # Searching the imported modules for garbage, then and at exit, is much of a short run.
+    gc.freeze()
+    atexit.register(gc.freeze)
 
 
 def _run(arguments: Sequence[str]) -> int:

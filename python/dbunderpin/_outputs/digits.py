@@ -1,7 +1,7 @@
 """Numbers as text, with only the digits that their error supports."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 # Even an exact amount stops at six decimals of a salary of 1, or at the pennies of a real one.
 _DIGITS_OF_SALARY = 6
@@ -35,3 +35,12 @@ def aligned(numbers: Iterable[str]) -> list[str]:
     tails = [len(text) - text.index(".") if "." in text else 0 for text in texts]
     longest = max(tails, default=0)
     return [text + " " * (longest - tail) for text, tail in zip(texts, tails, strict=True)]
+
+
+def to_common_decimals(numbers: Sequence[float], digits: int = 6) -> list[str]:
+    """A column whose largest number has `digits` digits, less any last ones that are all zero."""
+    whole_digits = len(f"{max(map(abs, numbers)):.0f}")
+    decimals = max(digits - whole_digits, 0)
+    while decimals and all(round(n, decimals) == round(n, decimals - 1) for n in numbers):
+        decimals -= 1
+    return [amount(number, decimals) for number in numbers]

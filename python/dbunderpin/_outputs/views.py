@@ -6,7 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from dbunderpin._outputs.digits import aligned, amount, error_bound, supported_decimals
+from dbunderpin._outputs.digits import (
+    aligned,
+    amount,
+    error_bound,
+    supported_decimals,
+    to_common_decimals,
+)
 from dbunderpin._outputs.frontiers import Array, frontier_at
 from dbunderpin._outputs.records import Record, as_text
 from dbunderpin._outputs.terminal import Column, print_table, say
@@ -46,7 +52,7 @@ def show_effects(case: Case, valuation: Valuation, effects: Sequence[Record]) ->
     salary = case[1].salary
     decimals = supported_decimals(max(_EFFECT_ERROR * salary, valuation.error), salary)
     say()
-    say("Sensitivities: the first-order effect of each change", bold=True)
+    say("Sensitivities: the first-order effect of each change. A point is 0.01.", bold=True)
     say()
     columns = [
         Column(name, aligned(amount(row[name], decimals, signed=True) for row in effects))
@@ -64,7 +70,9 @@ def show_working(case: Case, working: Sequence[Record]) -> None:
     columns = []
     for name in working[0]:
         numbers = [row[name] for row in working]
-        cells = _levels(name, numbers, case) if name in _LEVEL_WORDS else _significant(numbers)
+        cells = (
+            _levels(name, numbers, case) if name in _LEVEL_WORDS else to_common_decimals(numbers)
+        )
         columns.append(Column(name.replace("_", "\n"), cells))
     print_table(columns)
 
@@ -87,7 +95,7 @@ def show_frontier(case: Case, frontier: Frontier, method: str) -> None:
     points = frontier
     if len(frontier.times) > _MOST_FRONTIER_ROWS or case[0].timing == "continuous":
         points = frontier_at(frontier, _yearly(frontier.times, case[0].timing))
-    columns = [Column("years from now", _significant(points.times.round(2).tolist()))]
+    columns = [Column("years from now", to_common_decimals(points.times.round(2).tolist()))]
     for name in _LEVEL_WORDS if frontier.switch_below.any() else ["switch_above"]:
         columns.append(Column(name, _levels(name, getattr(points, name).tolist(), case)))
     print_table(columns)
@@ -136,7 +144,7 @@ def _amount_columns(rows: Sequence[Record], salaries: Sequence[float]) -> list[C
 def _field_column(field: str, values: Sequence[Any]) -> Column:
     heading = field.replace("_", "_\n") if len(field) > 12 else field
     if all(isinstance(value, float) for value in values):
-        return Column(heading, _significant(values, digits=14))
+        return Column(heading, to_common_decimals(values, digits=14))
     return Column(heading, list(map(as_text, values)), "left")
 
 
@@ -166,12 +174,3 @@ def _change(effect: Record) -> str:
     if field in ("salary", "balance", "annuity_factor") or field.endswith("correlation"):
         return f"+{change:,.12g}"
     return f"+{100 * change:g} point"
-
-
-def _significant(numbers: Sequence[float], digits: int = 6) -> list[str]:
-    """A column whose largest number has `digits` digits, less any last ones that are all zero."""
-    whole_digits = len(f"{max(map(abs, numbers)):.0f}")
-    decimals = max(digits - whole_digits, 0)
-    while decimals and all(round(n, decimals) == round(n, decimals - 1) for n in numbers):
-        decimals -= 1
-    return [amount(number, decimals) for number in numbers]

@@ -5,9 +5,9 @@ from itertools import groupby
 
 import numpy as np
 
-from dbunderpin._outputs.digits import aligned, amount
+from dbunderpin._outputs.digits import aligned, amount, to_common_decimals
 from dbunderpin._outputs.frontiers import frontier_at
-from dbunderpin._outputs.records import Record, as_text
+from dbunderpin._outputs.records import Record
 from dbunderpin._outputs.terminal import Column, print_table, say
 from dbunderpin._paper.differences import REASONS, difference
 from dbunderpin._paper.figure import CAPTION
@@ -15,6 +15,11 @@ from dbunderpin._paper.tables import TITLES, Cell, Result
 from dbunderpin._valuing.results import Frontier
 
 _FIGURE_YEARS = (0, 5, 10, 15, 20, 25, 29)
+_NOTES = {
+    1: "Random salary has salary_volatility 0.04, which the paper does not state.",
+    2: "LSM is the textbook method. Standard errors are in brackets.",
+    4: "The rows by salary_correlation have salary_volatility 0.04.",
+}
 
 
 def record(result: Result) -> Record:
@@ -57,8 +62,8 @@ def show_tables(results: Sequence[Result]) -> None:
         for reason, meaning in REASONS.items():
             if reason in found:
                 say(f"{reason[0]}  {meaning}", hang=3)
-        if any(result.simulated for result in cells):
-            say("LSM is the textbook method. Standard errors are in brackets.")
+        if table in _NOTES:
+            say(_NOTES[table])
 
 
 def show_figure(frontier: Frontier) -> None:
@@ -74,8 +79,8 @@ def show_figure(frontier: Frontier) -> None:
 
 def _show_block(block: Sequence[Result]) -> None:
     series = [list(group) for _, group in groupby(block, lambda result: result.cell.series)]
-    values = [as_text(result.cell.inputs[result.cell.field]) for result in series[0]]
-    print_table([Column("", aligned(values)), *map(_series_column, series)])
+    values = [result.cell.inputs[result.cell.field] for result in series[0]]
+    print_table([Column("", to_common_decimals(values)), *map(_series_column, series)])
 
 
 def _series_column(series: Sequence[Result]) -> Column:

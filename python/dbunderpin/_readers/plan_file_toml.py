@@ -18,7 +18,8 @@ _TOO_DEEP = f"it nests more than {MAX_DEPTH} levels deep. Remove the extra brack
 # What a line that does not parse looks like, and the remedy. The first match is given.
 _SLIPS = {
     r"[\u2018\u2019\u201c\u201d]": 'Use straight quotes, as in "underpin".',
-    r"[\u00a0\u202f\u200b\ufeff]": "Retype the spaces: the line holds an invisible character.",
+    r"^```": "Remove the lines of backticks.",
+    r"[\u202f\u200b\ufeff]": "Retype the spaces: the line holds an invisible character.",
     r"[\u2212\u2013]": "Type a minus sign as a plain hyphen.",
     r'"[^"]*\\': 'Write a path with forward slashes, as in "data/table.csv".',
     r"\d ?%": "Write a percentage as a decimal: 0.04 for 4%.",
@@ -37,7 +38,8 @@ _SLIPS = {
 
 def parse_toml(text: str) -> dict[str, Any]:
     """The tables of a TOML text. Raises InputError with a message that names no file."""
-    text = text.replace("\r\n", "\n")
+    # Text pasted from a document or a web page brings no-break spaces with it.
+    text = text.replace("\r\n", "\n").replace("\u00a0", " ")
     if _LONG_DOTTED_KEY.search(text):
         raise InputError(_TOO_DEEP)
     try:
