@@ -77,6 +77,11 @@ class Check:
             raise InputError(f"{name} = {shown(value)} {error}") from None
 
 
+def _refuse_text(value: object, remedy: str) -> None:
+    if isinstance(value, str):
+        raise ValueError(f"is not a number, but text. {remedy} Use no quotes, commas or % sign.")
+
+
 @dataclass(frozen=True)
 class Between(Check):
     """A finite number from `low` to `high`. A `fraction` is one that people quote in percent."""
@@ -89,6 +94,7 @@ class Between(Check):
         if type(value) is float and self.low <= value <= self.high:
             return value
         remedy = f"Give a number from {self.low:g} to {self.high:g}."
+        _refuse_text(value, remedy)
         if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
             raise ValueError(f"is not a number. {remedy}")
         try:
@@ -112,7 +118,10 @@ class Whole(Check):
     high: int
 
     def __call__(self, value: Any) -> int:
+        if type(value) is int and self.low <= value <= self.high:
+            return value
         remedy = f"Give a whole number from {self.low:,} to {self.high:,}."
+        _refuse_text(value, remedy)
         is_whole = isinstance(value, numbers.Integral) or (
             isinstance(value, float) and value.is_integer()
         )
