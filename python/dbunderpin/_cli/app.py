@@ -9,6 +9,7 @@ from dbunderpin._cli.init import init
 from dbunderpin._cli.paper import paper
 from dbunderpin._cli.sweep import sweep
 from dbunderpin._cli.value import value
+from dbunderpin._version import __version__
 
 app = typer.Typer(
     add_completion=False,
@@ -21,9 +22,7 @@ for command in (init, value, sweep, frontier, paper):
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"dbunderpin {version('dbunderpin')}")
+        print(f"dbunderpin {__version__}")
         raise typer.Exit
 
 

@@ -80,18 +80,17 @@ def _load(path: Path, settings: Sequence[str], *, unused: str) -> PlanFile:
 
 def _place_of(field: str, unused: str) -> tuple[str, str]:
     """The table and key that a setting means."""
-    if field == "method":
-        return "method", "name"
-    table = table_of(field) if field != "name" else None
+    key = "name" if field == "method" else field
+    table = table_of(key)
     if table is None:
-        known = [key for name, keys in KEYS.items() if name != unused for key in keys]
-        choices = dict.fromkeys("method" if key == "name" else key for key in known)
-        raise InputError(f"--set {shown(field)} is not a field. {suggestion(field, choices)}")
+        known = [each for name, keys in KEYS.items() if name != unused for each in keys]
+        advice = suggestion(field.rpartition(".")[2], dict.fromkeys([*known, "method"]))
+        raise InputError(f"--set {shown(field)} is not a field. {advice}")
     if table == unused:
         raise InputError(
             f"--set {field} belongs to [{table}], which this command does not use. Leave it out."
         )
-    return table, field
+    return table, key
 
 
 def _kept(table: str, stored: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

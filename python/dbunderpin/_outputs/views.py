@@ -40,8 +40,8 @@ def show_designs(case: Case, designs: Mapping[str, Valuation]) -> None:
     say("option_value    the cost above a DB plan that takes over the account", hang=16)
     say("guarantee_cost  the cost above a DC plan", hang=16)
     say()
-    if advice := _switching_advice(case[0].design, own):
-        say(advice)
+    if case[0].design in ("second-election", "bermudan-underpin"):
+        say(_switching_advice(own))
     if own.standard_error:
         say(_sampling(own, salary))
     say(f"Method: {own.method}")
@@ -148,11 +148,11 @@ def _field_column(field: str, values: Sequence[Any]) -> Column:
     return Column(heading, list(map(as_text, values)), "left")
 
 
-def _switching_advice(design: str, valuation: Valuation) -> str | None:
+def _switching_advice(valuation: Valuation) -> str:
     if valuation.switch_now:
         return "It is best to switch to the DB plan now."
-    if valuation.switch_time is None or design not in ("second-election", "bermudan-underpin"):
-        return "It is best not to switch yet." if valuation.frontier else None
+    if valuation.switch_time is None:
+        return "It is best not to switch yet."
     if math.isinf(valuation.switch_time):
         return "It is best never to switch."
     return f"The best time to switch is in {round(valuation.switch_time, 2):g} years."

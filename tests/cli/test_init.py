@@ -1,0 +1,41 @@
+"""`dbunderpin init`."""
+
+from pathlib import Path
+
+import pytest
+
+
+@pytest.mark.parametrize("example", ["", "uk", "florida"])
+def test_each_command_that_it_suggests_runs(run, example):
+    lines = run(f"init {example} --out 'my plan'").out.splitlines()
+    commands = [line.removeprefix("  dbunderpin ") for line in lines if line.startswith("  ")]
+    assert [command.split()[0] for command in commands] == ["value", "sweep", "census"]
+    for command in [*commands, f"{commands[0]} --sensitivities --explain"]:
+        outcome = run(command)
+        assert outcome.status == 0, outcome.err
+        assert max(map(len, outcome.out.splitlines())) <= 80
+    assert Path("results.xlsx").exists()
+    assert Path("report.html").exists()
+
+
+def test_the_benchmarks_optional_lines_work(run):
+    run("init")
+    path = Path("plan.toml")
+    lines = path.read_text().splitlines()
+    path.write_text(
+        "\n".join(line[2:] if line[:1] == "#" and " = " in line else line for line in lines)
+    )
+    assert run("value plan.toml --format json").json["dc_cost"] < 3.75
+
+
+def test_overwrites_nothing_and_writes_no_half_example(run):
+    Path("plan.toml").write_text("mine")
+    assert "overwrite plan.toml" in run("init uk").refusal
+    assert [path.name for path in Path().iterdir()] == ["plan.toml"]
+    assert Path("plan.toml").read_text() == "mine"
+
+
+def test_refusals(run):
+    Path("file").touch()
+    assert "Cannot make the folder" in run("init --out file").refusal
+    assert "florida" in run("init texas").refusal

@@ -1,0 +1,62 @@
+"""What the plots draw, and a frontier between its dates."""
+
+import numpy as np
+import pytest
+
+import dbunderpin as dbu
+from dbunderpin._outputs.frontiers import frontier_at
+from dbunderpin._outputs.plots import new_figure, sweep_figure
+
+
+def frontier(above, below=0):
+    above = np.array(above, dtype=float)
+    times = np.arange(len(above), dtype=float)
+    return dbu.Frontier(times=times, switch_above=above, switch_below=below + np.zeros(len(above)))
+
+
+def drawn(*levels):
+    return frontier(*levels).plot(new_figure().subplots())
+
+
+def test_both_sides_are_drawn_only_where_they_exist():
+    above, below = drawn([np.inf, 3, 4], [1, 2, 0]).lines
+    np.testing.assert_array_equal(above.get_ydata(), [np.nan, 3, 4])
+    np.testing.assert_array_equal(below.get_ydata(), [1, 2, np.nan])
+
+
+def test_no_frontier_is_said_in_words():
+    ax = drawn([np.inf, np.inf])
+    assert not ax.lines
+    assert "never pays" in ax.texts[0].get_text()
+
+
+def test_a_fall_from_infinity_does_not_set_the_scale():
+    assert 7 < drawn([np.inf, 900, 2, 3, 5, 7]).get_ylim()[1] < 20
+
+
+def test_plot_makes_its_own_axes():
+    from matplotlib import pyplot
+
+    pyplot.switch_backend("agg")
+    ax = frontier([1, 2]).plot()
+    assert ax is pyplot.gca()
+    pyplot.close(ax.figure)
+
+
+def test_a_sweep_has_a_line_for_each_other_value():
+    rows = [
+        {"design": design, "rate": rate, "option_value": rate * scale, "guarantee_cost": scale}
+        for design, scale in (("db", 1), ("dc", 2))
+        for rate in (0.2, 0.1)
+    ]
+    lines = sweep_figure(rows, "rate", ["design"]).axes[0].lines
+    assert {line.get_label(): line.get_xydata().tolist() for line in lines} == {
+        "db": [[0.1, 0.1], [0.2, 0.2]],
+        "dc": [[0.1, 0.2], [0.2, 0.4]],
+    }
+
+
+def test_a_frontier_is_interpolated_only_between_levels_that_exist():
+    between = frontier_at(frontier([np.inf, 3, 4], [1, 2, 0]), np.array([0.5, 1, 1.5]))
+    assert between.switch_above.tolist() == pytest.approx([np.inf, 3, 3.5])
+    assert between.switch_below.tolist() == pytest.approx([1.5, 2, 0])
