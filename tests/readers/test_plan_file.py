@@ -150,6 +150,12 @@ def test_records_each_file_that_it_read_once(path):
     assert sources == (path, path.parent / "data/old.csv", path.parent / "data/growth.csv")
 
 
+def test_a_readers_list_of_choices_is_left_whole(path):
+    (path.parent / "two.csv").write_text("age,low,high\n20,0.1,0.2\n30,0.1,0.2\n")
+    message = refusal(path, text(exit_rate='{ file = "two.csv", by = "age" }'))
+    assert message.splitlines()[1:] == ["  1: 'low'", "  2: 'high'"]
+
+
 def test_census_keys_are_the_options_of_read_census():
     options = set(inspect.signature(dbu.read_census).parameters) - {"path"}
     assert set(CENSUS_KEYS) == options | {"past_return"}
@@ -195,6 +201,7 @@ def test_reads_as_windows_and_macs_save(path, encoding, line_end):
         ),
         (text(exit_rate='{ file = "data/growth.csv" }'), "exit_rate: by is missing"),
         (text(exit_rate='{ file = "none.csv", by = "age" }'), "none.csv does not exist"),
+        (text(exit_rate='"exits.csv"'), "Write { file = 'exits.csv' }"),
         (text(exit_rate='{ file = 3, by = "age" }'), "file = 3 is not a path"),
         (text(exit_rate=r'{ file = "data\table.csv", by = "age" }'), "forward slashes"),
         (text(exit_rate='{ by = "age", value = { 0 = 0.1 } }'), "Did you mean 'values'?"),

@@ -1,6 +1,7 @@
 """What `value`, `sweep` and `frontier` show in a terminal."""
 
 import math
+import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -21,6 +22,7 @@ from dbunderpin._valuing.results import Frontier, Valuation
 
 _SHOWN = ("cost", "option_value", "guarantee_cost")
 
+_WIDEST_HEADING = 18
 _MOST_FRONTIER_ROWS = 61
 # Shares of salary. A derivative is less exact than its value, and a frontier less again.
 _EFFECT_ERROR = 5e-5
@@ -142,7 +144,7 @@ def _amount_columns(rows: Sequence[Record], salaries: Sequence[float]) -> list[C
 
 
 def _field_column(field: str, values: Sequence[Any]) -> Column:
-    heading = field.replace("_", "_\n") if len(field) > 12 else field
+    heading = textwrap.fill(field.replace("_", "_ "), _WIDEST_HEADING).replace(" ", "")
     if all(isinstance(value, float) for value in values):
         return Column(heading, to_common_decimals(values, digits=14))
     return Column(heading, list(map(as_text, values)), "left")

@@ -106,9 +106,11 @@ def _method(entries: Mapping[str, Any]) -> Method:
 
 @contextmanager
 def _prefixed(place: str, overridden: Collection[str] = ()) -> Iterator[None]:
-    """Starts each line of an error with where its first word, a key, was given."""
+    """Starts each unindented line of an error with where its first word, a key, was given."""
 
     def located(line: str) -> str:
+        if line.startswith(" "):
+            return line
         key = line.split(" ")[0].split(".")[0].rstrip(":")
         return f"{'--set' if key in overridden else place} {line}"
 

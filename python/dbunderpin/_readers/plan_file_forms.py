@@ -1,6 +1,7 @@
 """What a plan file may give in place of a number: a curve, a table or a life annuity."""
 
 import inspect
+import re
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -24,6 +25,7 @@ _CURVES: dict[str, Callable[..., Curve]] = {
     "discount_factors": Curve.from_discount_factors,
     "par_yields": Curve.from_par_yields,
 }
+_ENDING_OF_A_FILE = re.compile(r"\.[a-zA-Z]{3,4}$")
 _SEXES = ("F", "M")
 
 
@@ -53,6 +55,9 @@ class DataFiles:
 def assumption(field: str, value: Any, files: DataFiles) -> Any:
     """The value to give `Assumptions` for a key of [assumptions]."""
     form = _FORMS.get(field)
+    if form and isinstance(value, str) and _ENDING_OF_A_FILE.search(value):
+        key = "mortality" if form is _life_annuity else "file"
+        raise InputError(f"{field} = {shown(value)} names a file. Write {{ {key} = {value!r} }}.")
     if form is None or not isinstance(value, dict):
         return value
     with _under(field):
