@@ -46,7 +46,7 @@ def show_designs(case: Case, designs: Mapping[str, Valuation]) -> None:
         say(_switching_advice(own))
     if own.standard_error:
         say(_sampling(own, salary))
-    say(f"Method: {own.method}")
+    say(f"Method for {case[0].design}: {own.method}")
 
 
 def show_effects(case: Case, valuation: Valuation, effects: Sequence[Record]) -> None:
