@@ -70,15 +70,38 @@ DBUNDERPIN_INLINE Vec black_put(Vec forward, Vec strike, Vec d2, Vec deviation) 
          (d1 > 0.0 ? forward_tail : forward - forward_tail);
 }
 
+/// exp(deviation * z - deviation^2 / 2), for |z| up to 9 and deviations up to 20. That range needs
+/// no guards, so this takes half the time of `exp`. Good to a relative 2e-15 for deviations up
+/// to 1.
+DBUNDERPIN_INLINE Vec lognormal(Vec z, double deviation) {
+  // A Chebyshev fit of (2^r - 1) / r, for |r| up to 1/2.
+  constexpr double series[] = {0.6931471805599462,     0.24022650695910075,
+                               0.05550410866465167,    0.009618129107618665,
+                               0.0013333558200794592,  0.00015403530424776529,
+                               1.5252672924850737e-05, 1.3215451633221434e-06,
+                               1.0205905413765595e-07, 7.070977866508138e-09};
+  constexpr double round_to_whole = 0x1.8p52;
+  const double slope = deviation * 0x1.71547652b82fep0;
+  const Vec power = slope * z - slope * deviation / 2;
+  const Vec shifted = power + round_to_whole;
+  const Vec r = power - (shifted - round_to_whole);
+  const Vec mantissa = 1.0 + r * polynomial(series, r);
+  return reinterpret<Vec>(reinterpret<Bits>(mantissa) + (reinterpret<Bits>(shifted) << 52));
+}
+
 /// From 1 up to 2, by the top 52 bits.
 DBUNDERPIN_INLINE Vec one_to_two(Bits bits) {
   return reinterpret<Vec>((bits >> 12) | 0x3ff0'0000'0000'0000ULL);
 }
 
 /// Box and Muller's transform of two random words into two independent normal variates, each
-/// within 1e-14 of the exact transform. The angle covers half a turn, and the lowest bit of its
-/// word chooses which half.
-DBUNDERPIN_INLINE void box_muller(Bits radius_bits, Bits angle_bits, Vec& first, Vec& second) {
+/// within 1e-14 of the exact transform. Its halves run faster in loops of their own.
+DBUNDERPIN_INLINE Vec box_muller_square(Bits radius_bits) {
+  return -2.0 * log(2.0 - one_to_two(radius_bits));
+}
+
+/// The angle covers half a turn, and the lowest bit of its word chooses which half.
+DBUNDERPIN_INLINE void box_muller(Vec square, Bits angle_bits, Vec& first, Vec& second) {
   // Chebyshev fits of sin(pi t) / t and cos(pi t) in t^2, for |t| up to 1/2.
   constexpr double sine[] = {3.1415926535897927,    -5.1677127800497855,   2.5501640398618677,
                              -0.599264528825224,    0.08214587881631043,   -0.0073703643265304155,
@@ -92,8 +115,7 @@ DBUNDERPIN_INLINE void box_muller(Bits radius_bits, Bits angle_bits, Vec& first,
                                0.0019295562724817132,
                                -0.00010456655338748738,
                                4.149564353942586e-06};
-  const Vec length = sqrt(-2.0 * log(2.0 - one_to_two(radius_bits)));
-  const Vec radius = reinterpret<Vec>(reinterpret<Bits>(length) ^ (angle_bits << 63));
+  const Vec radius = reinterpret<Vec>(reinterpret<Bits>(sqrt(square)) ^ (angle_bits << 63));
   const Vec t = one_to_two(angle_bits) - 1.5;
   first = radius * polynomial(cosine, t * t);
   second = (radius * t) * polynomial(sine, t * t);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cpu/team.hpp"
+#include "montecarlo/rows.hpp"
 
 namespace dbunderpin::lsm {
 
@@ -28,6 +29,16 @@ class Crew {
     workspaces.reserve(team_.size());
     while (workspaces.size() < team_.size()) workspaces.emplace_back(argument);
     return workspaces;
+  }
+
+  /// Rows whose huge pages are each first touched by one thread. Threads that meet on a fresh page
+  /// would both wait while the system clears it.
+  Rows allocate(std::size_t count) const {
+    constexpr std::size_t rows_per_page = huge_page_bytes / sizeof(Row);
+    Rows rows(count);
+    team_.for_each(count / rows_per_page,
+                   [&](std::size_t page, std::size_t) { *rows[page * rows_per_page] = 0; });
+    return rows;
   }
 
   /// Calls `add(block, worker, total)` for each block, and returns the sum of the totals.

@@ -47,7 +47,7 @@ History::History(const Model& model, const Crew& crew, std::size_t budget)
       shape_(model.shape()),
       span_(choose_span(shape_, crew.blocks(), budget)),
       checkpoints_(checkpoints_for(shape_, span_)),
-      window_(slot(span_ + 1, 0)),
+      window_(crew.allocate(slot(span_ + 1, 0))),
       saved_rows_(checkpoints_ * crew.blocks() * (shape_.state_rows + shape_.scratch_rows)),
       saved_normals_(checkpoints_ * crew.blocks(), Normals(0, PathSet::valuation, 0)),
       scratch_(crew.equip<Rows>(shape_.scratch_rows)) {}

@@ -57,10 +57,11 @@ class BackwardInduction {
 
   /// The paths' cash from date 1 on.
   Moments run(std::size_t opening) {
-    history_.simulate(
-        settings_.seed, PathSet::valuation,
-        [&](std::size_t, double* state, double* scratch) { model_.open(opening, state, scratch); });
-    std::fill(cash_[0], cash_[crew_.blocks()], 0.0);
+    const auto open = [&](std::size_t block, double* state, double* scratch) {
+      model_.open(opening, state, scratch);
+      std::fill_n(cash_[block], block_size, 0.0);
+    };
+    history_.simulate(settings_.seed, PathSet::valuation, open);
     // One pass over the paths both settles a date and gathers the regression for the one before.
     for (std::size_t j = sizes_.size() - 1; j >= 1; --j) {
       history_.rewind_to(j);

@@ -30,14 +30,19 @@ void words(Generators& generators, std::size_t rounds, std::uint64_t* out) {
   generators.counter += rounds;
 }
 
+DBUNDERPIN_INLINE Bits load_words(const std::uint64_t* from) {
+  Bits bits;
+  std::memcpy(&bits, from, sizeof bits);
+  return bits;
+}
+
 void normals(const std::uint64_t* words, double* row) {
   constexpr std::size_t half = block_size / 2;
+  for (std::size_t i = 0; i < half; i += lanes)
+    store(row + i, box_muller_square(load_words(words + i)));
   for (std::size_t i = 0; i < half; i += lanes) {
-    Bits radius, angle;
-    std::memcpy(&radius, words + i, sizeof radius);
-    std::memcpy(&angle, words + half + i, sizeof angle);
     Vec first, second;
-    box_muller(radius, angle, first, second);
+    box_muller(load(row + i), load_words(words + half + i), first, second);
     store(row + i, first);
     store(row + half + i, second);
   }

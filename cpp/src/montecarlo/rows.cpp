@@ -7,10 +7,9 @@
 namespace dbunderpin::lsm {
 
 Rows::Rows(std::size_t count) : values_(nullptr, Release{}) {
-  constexpr std::size_t huge_page = std::size_t{2} << 20;
   const std::size_t bytes = count * sizeof(Row);
-  const bool large = bytes >= huge_page;
-  const std::align_val_t alignment{large ? huge_page : alignof(Row)};
+  const bool large = bytes >= huge_page_bytes;
+  const std::align_val_t alignment{large ? huge_page_bytes : alignof(Row)};
   values_ = {static_cast<double*>(::operator new(bytes, alignment)), Release{alignment}};
 #ifdef MADV_HUGEPAGE
   // Faulting small pages in one by one takes longer than simulating the paths that fill them.

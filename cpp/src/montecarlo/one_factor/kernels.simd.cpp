@@ -9,12 +9,15 @@ using namespace simd;
 
 DBUNDERPIN_INLINE Vec hinge(double knot, Vec x) { return max(knot - x, Vec{}); }
 
+DBUNDERPIN_INLINE Vec forward_of(const Period& period, const double* accounts) {
+  return (load(accounts) + period.deposit) * period.growth;
+}
+
 void advance(const Period& terms, const double* accounts, const double* normals, double* next) {
   const Period period = terms;
-  const double drift = -period.deviation * period.deviation / 2;
   for (std::size_t i = 0; i < block_size; i += lanes) {
-    const Vec factor = exp(period.deviation * load(normals + i) + drift);
-    store(next + i, (load(accounts + i) + period.deposit) * period.growth * factor);
+    store(next + i,
+          forward_of(period, accounts + i) * lognormal(load(normals + i), period.deviation));
   }
 }
 
@@ -130,10 +133,6 @@ void hinge_value(const Hinges& hinges, const double* accounts, double* out) {
     }
     for (std::size_t v = 0; v < together; ++v) store(out + i + v * lanes, sums[v] + hinges.floor);
   }
-}
-
-DBUNDERPIN_INLINE Vec forward_of(const Period& period, const double* accounts) {
-  return (load(accounts) + period.deposit) * period.growth;
 }
 
 struct Range {

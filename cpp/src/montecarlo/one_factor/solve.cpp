@@ -1,13 +1,32 @@
+#include <algorithm>
+#include <utility>
+
 #include "dbunderpin/lsm.hpp"
 #include "montecarlo/one_factor/schedule_model.hpp"
+#include "schedule/sure_stop.hpp"
 
 namespace dbunderpin::lsm {
+namespace {
+
+/// An account that stays empty runs no risk, so nothing breaks its ties in favour of holding.
+void stop_empty_accounts_on_ties(const Problem<Schedule>& problem,
+                                 std::vector<Estimate>& estimates) {
+  const std::vector<Date>& dates = problem.schedule.dates;
+  if (std::ranges::any_of(dates, [](const Date& date) { return date.deposit > 0; })) return;
+  const bool stops = best_sure_stop(problem.schedule, 0).time == dates.front().time;
+  for (std::size_t i = 0; i < estimates.size(); ++i) {
+    if (problem.accounts[i] == 0) estimates[i].stop_now = stops;
+  }
+}
+
+}  // namespace
 
 Solution solve(const Problem<Schedule>& problem, const Settings& settings,
                const Execution& execution) {
   const one_factor::ScheduleModel model(problem, execution);
-  const Result result = run(model, settings, execution);
-  return {.estimates = result.estimates,
+  Result result = run(model, settings, execution);
+  stop_empty_accounts_on_ties(problem, result.estimates);
+  return {.estimates = std::move(result.estimates),
           .boundary = problem.wants_boundary ? model.boundary(result.rule) : Boundary{},
           .effort = {.steps = model.shape().dates - 1, .paths = settings.paths}};
 }

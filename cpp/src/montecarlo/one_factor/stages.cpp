@@ -69,9 +69,12 @@ void find_the_money(std::span<const Date> dates, double later_floor, double marg
 double live_strike(const Put& put) { return put.weight > 0 ? put.strike : 0; }
 
 Stage terms_of(const Date& date) {
-  return {.payoffs = {date.claim.weight, date.claim.strike, date.stop_cost, date.shortfall.weight,
-                      date.shortfall.strike, 0, infinity, 1},
-          .period = {date.deposit, date.growth, std::sqrt(date.variance)}};
+  // By this deviation the account all but surely vanishes, and no more of it changes any value.
+  constexpr double largest_deviation = 20;
+  return {
+      .payoffs = {date.claim.weight, date.claim.strike, date.stop_cost, date.shortfall.weight,
+                  date.shortfall.strike, 0, infinity, 1},
+      .period = {date.deposit, date.growth, std::min(std::sqrt(date.variance), largest_deviation)}};
 }
 
 }  // namespace

@@ -1,0 +1,258 @@
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+#include <vector>
+
+#include "check.hpp"
+#include "dbunderpin/lsm.hpp"
+#include "dbunderpin/quadrature.hpp"
+#include "montecarlo/one_factor/schedule_model.hpp"
+#include "montecarlo/polynomial_model.hpp"
+#include "montecarlo/rows.hpp"
+#include "schedules.hpp"
+
+using namespace dbunderpin;
+using lsm::block_size;
+using lsm::one_factor::ScheduleModel;
+
+namespace {
+
+constexpr double infinity = std::numeric_limits<double>::infinity();
+const Execution serial;
+
+Estimate estimate(const Schedule& schedule, double account, const lsm::Settings& settings) {
+  return lsm::solve({schedule, {account}}, settings, serial).estimates.front();
+}
+
+/// Both methods agree with the quadrature, within their errors.
+void check_against_quadrature(const Problem<Schedule>& problem) {
+  const Solution exact = quadrature::solve(problem, {}, serial);
+  for (const bool plain : {false, true}) {
+    const Solution found = lsm::solve(problem, {.paths = 2000, .plain = plain}, serial);
+    for (std::size_t i = 0; i < problem.accounts.size(); ++i) {
+      const Estimate& truth = exact.estimates[i];
+      const Estimate& result = found.estimates[i];
+      CHECK_NEAR(result.value, truth.value, result.error + truth.error + 1e-12);
+      if (!plain) CHECK(result.stop_now == truth.stop_now);
+    }
+  }
+}
+
+/// Leavers who lose the guarantee make it pay to stop at low accounts as well as high ones.
+Schedule two_sided() {
+  Schedule schedule;
+  for (int j = 0; j <= 6; ++j) {
+    const double staying = std::pow(0.9, j);
+    schedule.dates.push_back({.time = 1.0 * j,
+                              .can_stop = true,
+                              .stop_cost = -0.004 * j,
+                              .shortfall = {staying, 2},
+                              .variance = 0.3});
+  }
+  return schedule;
+}
+
+/// Longstaff and Schwartz (2001), section 1: a put at 1.10 on eight given paths, at a rate of 6%.
+class EightPaths : public ScheduleModel {
+ public:
+  explicit EightPaths(const Problem<Schedule>& problem) : ScheduleModel(problem, serial, 2) {}
+
+  void advance(std::size_t date, const double*, double* next, double*,
+               lsm::Normals&) const override {
+    constexpr double prices[8][3] = {{1.09, 1.08, 1.34}, {1.16, 1.26, 1.54}, {1.22, 1.07, 1.03},
+                                     {0.93, 0.97, 0.92}, {1.11, 1.56, 1.52}, {0.76, 0.77, 0.90},
+                                     {0.92, 0.84, 1.01}, {0.88, 1.22, 1.34}};
+    const double discount = std::exp(-0.06 * static_cast<double>(date + 1));
+    // The rest of the block is deep in the money, and must not count.
+    for (std::size_t i = 0; i < block_size; ++i) next[i] = i < 8 ? discount * prices[i][date] : 0.1;
+  }
+};
+
+/// A put's model, but with its cubic listed row by row.
+class ListedCubic : public lsm::PolynomialModel {
+ public:
+  explicit ListedCubic(const Problem<Schedule>& problem) : inner_(problem, serial) {}
+
+  void polynomial(std::size_t date, const double* state, double* rows) const override {
+    lsm::Row claim, stop;
+    pay(date, state, claim, stop);
+    for (std::size_t i = 0; i < block_size; ++i) {
+      for (int k = 0; k < 4; ++k)
+        rows[k * block_size + i] = stop[i] > lsm::never ? std::pow(stop[i], k) : 0;
+    }
+  }
+
+  lsm::Shape shape() const override { return inner_.shape(); }
+  void open(std::size_t opening, double* state, double* scratch) const override {
+    inner_.open(opening, state, scratch);
+  }
+  void advance(std::size_t date, const double* state, double* next, double* scratch,
+               lsm::Normals& normals) const override {
+    inner_.advance(date, state, next, scratch, normals);
+  }
+  void pay(std::size_t date, const double* state, double* claim, double* stop) const override {
+    inner_.pay(date, state, claim, stop);
+  }
+  std::size_t polynomial_size(std::size_t) const override { return 4; }
+  std::size_t fitting_paths(std::size_t) const override { return 0; }
+  void open_for_fitting(std::size_t, double*, double*) const override {}
+  std::unique_ptr<lsm::Fit> fit(std::size_t, const lsm::Sample&, const lsm::Fit*) const override {
+    return nullptr;
+  }
+
+ private:
+  ScheduleModel inner_;
+};
+
+}  // namespace
+
+TEST(lsm_reproduces_the_eight_path_example) {
+  Problem<Schedule> problem{bermudan_put({1.10, 0.06, 0.2, 3}, 3), {1}};
+  const lsm::Settings settings{.paths = 8, .plain = true};
+  const EightPaths model(problem);
+  const lsm::Result result = lsm::run(model, settings, serial);
+  CHECK_NEAR(result.estimates[0].value, 0.1144, 1e-4);
+
+  // Their fitted values of holding, at a price of 0.97 at time 2 and of 0.93 at time 1.
+  const auto holding = [&](std::size_t date, double price) {
+    const double discount = std::exp(-0.06 * static_cast<double>(date));
+    lsm::Row accounts, gain;
+    std::ranges::fill(accounts.values, discount * price);
+    result.rule(date, accounts, gain);
+    return 1.10 - price - gain[0] / discount;
+  };
+  CHECK_NEAR(holding(2, 0.97), 0.1176, 1e-4);
+  CHECK_NEAR(holding(1, 0.93), 0.1092, 1e-4);
+
+  for (Date& date : problem.schedule.dates) date.can_stop = false;
+  CHECK_NEAR(lsm::run(EightPaths(problem), settings, serial).estimates[0].value, 0.0564, 1e-4);
+}
+
+TEST(lsm_power_sums_agree_with_the_general_regression) {
+  const Problem<Schedule> problem{bermudan_put({40, 0.06, 0.2, 1}, 10), {36}};
+  const lsm::Settings settings{.paths = 1000, .plain = true};
+  CHECK_NEAR(lsm::run(ListedCubic(problem), settings, serial).estimates[0].value,
+             lsm::solve(problem, settings, serial).estimates[0].value, 1e-12);
+}
+
+TEST(lsm_gives_the_same_bits_on_any_number_of_threads) {
+  const Problem<Schedule> problem{two_sided(), {1, 3}, true};
+  for (const bool plain : {false, true}) {
+    const lsm::Settings settings{.paths = 9001, .seed = 3, .plain = plain};
+    const Solution one = lsm::solve(problem, settings, serial);
+    const Solution five = lsm::solve(problem, settings, Execution(5));
+    CHECK(one.estimates[1].value == five.estimates[1].value);
+    CHECK(one.estimates[1].error == five.estimates[1].error);
+    CHECK(one.boundary.stop_above == five.boundary.stop_above);
+  }
+}
+
+TEST(lsm_values_many_accounts_with_claims_and_fees) {
+  Schedule schedule = samples::Benchmark{.years = 8, .contribution = 0.05}.discrete();
+  double staying = 1;
+  for (Date& date : schedule.dates) {
+    date.claim = {0.05 * staying, 1.1 * date.shortfall.strike};
+    date.shortfall.weight = staying *= 0.95;
+    date.growth = 0.99;
+  }
+  check_against_quadrature({schedule, {0.7, 0, 0.3}});
+}
+
+TEST(lsm_stops_on_both_sides) {
+  const Problem<Schedule> problem{two_sided(), {0.01, 2, 4, 500}, true};
+  check_against_quadrature({problem.schedule, {0.01, 2, 4}});
+  const Boundary exact = quadrature::solve(problem, {}, serial).boundary;
+  const Boundary found = lsm::solve(problem, {.paths = 2000}, serial).boundary;
+  CHECK(found.times == exact.times);
+  for (std::size_t j = 0; j < exact.times.size(); ++j) {
+    CHECK_NEAR(found.stop_below[j] / exact.stop_below[j], 1, 0.01);
+    CHECK_NEAR(found.stop_above[j] / exact.stop_above[j], 1, 0.01);
+  }
+}
+
+TEST(lsm_never_stops_where_holding_is_known_to_be_as_good) {
+  for (const bool plain : {false, true}) {
+    const Problem<Schedule> pension{samples::Benchmark{}.discrete(), {0}, true};
+    const Boundary boundary = lsm::solve(pension, {.paths = 50, .plain = plain}, serial).boundary;
+    for (std::size_t j = 0; j < 30; ++j) {
+      CHECK((boundary.stop_above[j] == infinity) == (j < 8));
+      CHECK(boundary.stop_above[j] > pension.schedule.dates[j].shortfall.strike);
+      CHECK(boundary.stop_below[j] == 0);
+    }
+    // With no interest, early exercise of a put only ever ties.
+    const Problem<Schedule> put{bermudan_put({40, 0, 0.2, 1}, 5), {1}, true};
+    const Boundary levels = lsm::solve(put, {.paths = 50, .plain = plain}, serial).boundary;
+    CHECK(levels.stop_below == std::vector<double>(5, 0.0));
+  }
+}
+
+TEST(lsm_ties_stop_when_there_is_no_risk) {
+  for (const bool plain : {false, true}) {
+    const auto stops = [&](double volatility, double account) {
+      Schedule put = bermudan_put({40, 0, volatility, 1}, 5);
+      put.dates[0].can_stop = true;
+      return estimate(put, account, {.paths = 50, .plain = plain}).stop_now;
+    };
+    CHECK(stops(0, 30));
+    CHECK(stops(0.2, 0));
+    CHECK(!stops(0.001, 30));
+  }
+}
+
+TEST(lsm_bounds_allow_for_an_event_that_no_path_sees) {
+  const Schedule put = bermudan_put({40, 0.06, 0.2, 1}, 4);
+  const Estimate exact = quadrature::solve({put, {95}}, {.tolerance = 1e-11}, serial).estimates[0];
+  CHECK(estimate(put, 95, {.paths = 500, .plain = true}).value == 0);
+  const Estimate found = estimate(put, 95, {.paths = 500});
+  CHECK(*found.lower < exact.value && exact.value < *found.upper);
+}
+
+TEST(lsm_is_exact_with_one_date_and_with_no_weights) {
+  for (const bool plain : {false, true}) {
+    const Schedule today{{{.claim = {0.5, 3}, .stop_cost = 1, .shortfall = {1, 2}}}};
+    const Estimate now = estimate(today, 1, {.plain = plain});
+    CHECK(now.value == 3 && now.stop_now && *now.standard_error == 0);
+
+    Schedule sure = samples::Benchmark{}.discrete();
+    for (Date& date : sure.dates) date.shortfall.weight = 0;
+    const Estimate later = estimate(sure, 1, {.paths = 2, .plain = plain});
+    CHECK_NEAR(later.value, 0.247596050, 1e-9);
+    CHECK(later.error < 1e-10);
+  }
+}
+
+TEST(lsm_stays_finite_at_the_ends_of_its_range) {
+  for (const double variance : {1e-300, 1e-14, 1e4}) {
+    for (const double amount : {1e-300, 1.0, 1e99}) {
+      Schedule schedule = two_sided();
+      for (Date& date : schedule.dates) {
+        date.variance = variance;
+        date.shortfall.strike *= amount;
+        date.stop_cost *= amount;
+      }
+      for (const bool plain : {false, true}) {
+        const Solution found =
+            lsm::solve({schedule, {0, amount, 1e100}, true}, {.paths = 3, .plain = plain}, serial);
+        for (const Estimate& each : found.estimates) CHECK(std::isfinite(each.value + each.error));
+        for (const double level : found.boundary.stop_above) CHECK(level >= 0);
+      }
+    }
+  }
+}
+
+TEST(lsm_refuses_what_is_past_its_limits) {
+  const Schedule schedule = samples::Benchmark{}.discrete();
+  CHECK_THROWS(std::invalid_argument, estimate(schedule, 0, {.paths = 1}));
+  CHECK_THROWS(std::invalid_argument, estimate(schedule, 0, {.paths = lsm::max_paths}));
+  CHECK_THROWS(std::invalid_argument, estimate(schedule, 0, {.paths = 100'000'000, .plain = true}));
+  CHECK_THROWS(std::invalid_argument, estimate(schedule, -1, {}));
+  CHECK_THROWS(std::invalid_argument, estimate(schedule, std::nan(""), {}));
+  CHECK_THROWS(std::invalid_argument, estimate({}, 0, {}));
+}
+
+TEST(lsm_can_be_interrupted) {
+  const Problem<Schedule> problem{samples::Benchmark{}.discrete(), {0}};
+  CHECK_THROWS(Interrupted,
+               lsm::solve(problem, {.paths = 500'000'000}, Execution(2, [] { return true; })));
+}
