@@ -29,22 +29,26 @@ DBUNDERPIN_INLINE Vec bell(Vec x) {
 /// P(Z > |x|) / bell(x), by a minimax rational function.
 DBUNDERPIN_INLINE Vec tail_over_bell(Vec x) {
   constexpr double above[] = {0.5,
-                              0.6205072515748525,
-                              0.38110558883725953,
-                              0.14437439943768202,
-                              0.03596531119568737,
-                              0.005868268099425766,
-                              0.0005823531783668516,
-                              2.739564817811706e-05};
+                              0.7739392433887734,
+                              0.5926855028361682,
+                              0.28835637443076134,
+                              0.0972591674339101,
+                              0.023487275470490825,
+                              0.004060447369046032,
+                              0.0004862156078297561,
+                              3.6869481021065606e-05,
+                              1.3683852820802175e-06};
   constexpr double below[] = {1.0,
-                              2.0388990639525386,
-                              1.8890172618390522,
-                              1.0424784954574746,
-                              0.3764681828419776,
-                              0.0916112623388793,
-                              0.014778242124864926,
-                              0.0014597428571355708,
-                              6.867070699217787e-05};
+                              2.345763047580406,
+                              2.5570191246388636,
+                              1.7099988265626573,
+                              0.7792731415983563,
+                              0.2537857627443932,
+                              0.060085770963833746,
+                              0.010270450254495377,
+                              0.0012221918236079935,
+                              9.241808359602584e-05,
+                              3.430033238662696e-06};
   const Vec distance = min(abs(x), splat(normal_reach));
   return polynomial(above, distance) / polynomial(below, distance);
 }
@@ -52,7 +56,7 @@ DBUNDERPIN_INLINE Vec tail_over_bell(Vec x) {
 /// Good to 5e-16, and to a relative 1e-13 within `normal_reach`.
 DBUNDERPIN_INLINE Vec normal_pdf(Vec x) { return 0.3989422804014327 * bell(x); }
 
-/// Good to 1e-15, and to a relative 2e-11 within `normal_reach`.
+/// Good to 1e-15, and to a relative 1e-13 within `normal_reach`.
 DBUNDERPIN_INLINE Vec normal_cdf(Vec x) {
   const Vec tail = bell(x) * tail_over_bell(x);
   return x < 0.0 ? tail : 1.0 - tail;

@@ -7,18 +7,13 @@
 namespace dbunderpin::lsm {
 namespace {
 
-/// The split of the row that puts the most holds before it and stops after it.
-std::size_t best_split(const double* gains) {
-  std::size_t best = 0;
-  int lead = 0;
-  for (std::size_t i = 0; i < block_size; ++i) {
-    lead += gains[i] < 0 ? 1 : -1;
-    if (lead > 0) {
-      best = i + 1;
-      lead = 0;
-    }
+/// Where the row first turns from holding to stopping. Failing that, its start if it stops there,
+/// and otherwise its end.
+std::size_t first_turn(const double* gains) {
+  for (std::size_t i = 1; i < block_size; ++i) {
+    if (gains[i - 1] < 0 && gains[i] >= 0) return i;
   }
-  return best;
+  return gains[0] >= 0 ? 0 : block_size;
 }
 
 /// How deep in the money stopping begins, from 0 at its edge to 1 at its far end.
@@ -33,7 +28,7 @@ double depth_of_stopping(const Gain& gain, AccountAt account_at) {
       accounts[i] = account_at(from + step * static_cast<double>(i + 1));
     }
     gain(accounts, gains);
-    const std::size_t split = best_split(gains);
+    const std::size_t split = first_turn(gains);
     from += step * static_cast<double>(split);
     if (split < block_size) to = from + step;
   }
