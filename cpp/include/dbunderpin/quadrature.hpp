@@ -1,6 +1,10 @@
 // Discrete schedules by backward induction, with each expectation taken by quadrature.
 #pragma once
 
+#include <cstddef>
+#include <span>
+#include <vector>
+
 #include "dbunderpin/execution.hpp"
 #include "dbunderpin/schedule.hpp"
 #include "dbunderpin/solution.hpp"
@@ -14,5 +18,19 @@ struct Settings {
 
 Solution solve(const Problem<Schedule>& problem, const Settings& settings,
                const Execution& execution);
+
+/// A schedule that has a first date of its own, and then follows a trunk from date `next` on. Its
+/// amounts are in the trunk's money.
+struct Entry {
+  Date opening;
+  /// Takes the place of the trunk's claim at date `next`.
+  Put arrival;
+  std::size_t next = 1;
+  std::vector<double> accounts;
+};
+
+/// One solution for each entry, without a boundary, from one backward pass over the trunk.
+std::vector<Solution> solve(const Schedule& trunk, std::span<const Entry> entries,
+                            const Settings& settings, const Execution& execution);
 
 }  // namespace dbunderpin::quadrature

@@ -17,33 +17,76 @@ constexpr double widest_log_stretch = 1.5;
 /// Means below this count as 0, so that their ratios are normal numbers.
 constexpr double least_mean = 1e-200;
 
+/// The number of standard deviations beyond which a normal tail is less than `chance`.
+double reach_for(double chance) {
+  const double squared = std::max(-2 * std::log(chance), 16.0);
+  return std::min(std::sqrt(squared - std::log(4 * squared)), greatest_reach);
+}
+
+/// On a kink blurred to width s, n points are out by 0.4 s / (2n - 1) * (variance / 2s^2)^n of the
+/// function's size. Gives 0 if no rule is good enough.
+std::size_t hermite_points(double variance, double smoothness, double accuracy) {
+  // Beyond this, the function's growth with the account matters more than its kinks.
+  smoothness = std::min(smoothness, 0.36);
+  if (smoothness < variance) return 0;
+  double error = std::sqrt(smoothness);
+  for (std::size_t points = 1; points <= max_hermite_points; ++points) {
+    error *= variance / (2 * smoothness);
+    if (error <= accuracy * static_cast<double>(points)) return points;
+  }
+  return 0;
+}
+
 /// The points needed by the density alone and by the piece alone add like the sides of a right
 /// triangle, as the frequencies in a product of Gaussians do.
 double points_needed(const Shock& shock, double width, double terms) {
   const double for_density = shock.reach * (0.65 + 0.245 * width);
-  const double for_piece = (2 + terms / 2) * (1 + width * shock.deviation / 4);
+  const double for_piece = (2 + terms * 0.5) * (1 + width * shock.deviation * 0.25);
   return std::sqrt(for_density * for_density + for_piece * for_piece);
 }
 
 }  // namespace
 
-Shock::Shock(double standard_deviation, double deviations_kept)
-    : deviation(standard_deviation),
-      reach(deviations_kept),
-      least_factor(std::exp(deviation * (-reach - deviation / 2))),
-      greatest_factor(std::exp(deviation * (reach - deviation / 2))) {}
+Kernels active_kernels() {
+  return cpu::dispatch([](auto target) { return kernels_for(target); });
+}
 
 Expectation::Expectation()
-    : kernels_(cpu::dispatch([](auto target) { return kernels_for(target); })),
+    : kernels_(active_kernels()),
       elementary_(cpu::dispatch([](auto target) { return cpu::elementary_for(target); })),
       positions_(256),
       amounts_(256) {}
 
-void Expectation::operator()(const Piecewise& f, const Shock& shock, std::span<const double> means,
-                             double* values) {
+void Expectation::prepare(const Piecewise& f, double variance, double accuracy) {
+  f_ = &f;
+  shock_ = {std::sqrt(variance), reach_for(accuracy)};
+  factors_ = {shock_.factor(-shock_.reach), shock_.factor(shock_.reach)};
+  outcomes_.count = hermite_points(variance, f.smoothness(), accuracy);
+  for (std::size_t k = 0; k < outcomes_.count; ++k) {
+    const GaussRule& rule = hermite_rule(outcomes_.count);
+    outcomes_.factors[k] = shock_.factor(rule.nodes[k]);
+    outcomes_.chances[k] = rule.weights[k];
+  }
+}
+
+void Expectation::operator()(std::span<const double> means, double* values) {
+  outcomes_.count > 0 ? by_hermite(means, values) : by_legendre(means, values);
+}
+
+void Expectation::by_hermite(std::span<const double> means, double* values) const {
+  std::fill_n(values, means.size(), 0.0);
+  const double highest = means.back() * outcomes_.factors[outcomes_.count - 1];
+  for (const Piece& piece : f_->pieces_from(means.front() * outcomes_.factors[0])) {
+    if (piece.from > highest) break;
+    if (is_zero(piece)) continue;
+    kernels_.average(piece, f_->series(piece), outcomes_, means.data(), means.size(), values);
+  }
+}
+
+void Expectation::by_legendre(std::span<const double> means, double* values) {
   std::size_t first = 0;
   for (; first < means.size() && means[first] < least_mean; ++first)
-    values[first] = f(means[first]);
+    values[first] = (*f_)(means[first]);
   if (first == means.size()) return;
 
   std::array<double, max_terms> logs;
@@ -53,48 +96,49 @@ void Expectation::operator()(const Piecewise& f, const Shock& shock, std::span<c
 
   // Means whose windows overlap share their samples. Each group measures from its own first mean,
   // so that a tiny deviation does not magnify rounding.
-  const double widest_gap = 2 * shock.reach * shock.deviation;
-  const double per_deviation = 1 / shock.deviation;
+  const double widest_gap = 2 * shock_.reach * shock_.deviation;
+  const double per_deviation = 1 / shock_.deviation;
   std::array<double, max_terms> centres;
   while (first < means.size()) {
     std::size_t last = first;
-    while (last + 1 < means.size() && logs[last + 1] - logs[last] < widest_gap) ++last;
+    while (last + 1 < means.size() && logs[last + 1] - logs[last] < widest_gap &&
+           logs[last + 1] - logs[first] < 64 * shock_.deviation)
+      ++last;
     for (std::size_t i = first; i <= last; ++i)
       centres[i] = (logs[i] - logs[first]) * per_deviation;
-    sample(f, shock, {means[first], means[last]}, centres[last]);
-    kernels_.blur(masses_, shock.reach, &centres[first], last + 1 - first, values + first);
+    sample_window({means[first], means[last]}, centres[last]);
+    kernels_.blur(masses_, shock_.reach, &centres[first], last + 1 - first, values + first);
     first = last + 1;
   }
 }
 
-void Expectation::sample(const Piecewise& f, const Shock& shock, Interval means,
-                         double last_centre) {
+void Expectation::sample_window(Interval means, double last_centre) {
   masses_ = {positions_.data(), amounts_.data(), 0};
-  const Interval accounts{means.from * shock.least_factor, means.to * shock.greatest_factor};
-  const Interval window{-shock.reach, last_centre + shock.reach};
+  const Interval accounts{means.from * factors_.from, means.to * factors_.to};
+  const Interval window{-shock_.reach, last_centre + shock_.reach};
   double from = window.from;
-  for (const Piece& piece : std::span(f.pieces).subspan(f.locate(accounts.from))) {
+  for (const Piece& piece : f_->pieces_from(accounts.from)) {
     const bool is_last = piece.to >= accounts.to;
-    const double to = is_last
-                          ? window.to
-                          : std::log(piece.to / means.from) / shock.deviation + shock.deviation / 2;
+    const double to =
+        is_last ? window.to
+                : std::log(piece.to / means.from) / shock_.deviation + shock_.deviation / 2;
     if (to > from && !is_zero(piece)) {
       const double covered = std::min(piece.to, accounts.to) - std::max(piece.from, accounts.from);
-      sample(f, piece, shock, means.from, {from, to}, std::max(covered, 0.0) * piece.scale / 2);
+      sample_piece(piece, means.from, {from, to}, std::max(covered, 0.0) * piece.scale / 2);
     }
     if (is_last) break;
     from = std::max(from, to);
   }
 }
 
-void Expectation::sample(const Piecewise& f, const Piece& piece, const Shock& shock, double mean,
-                         Interval deviations, double share_of_series) {
+void Expectation::sample_piece(const Piece& piece, double mean, Interval deviations,
+                               double share_of_series) {
   const double length = deviations.to - deviations.from;
-  const double per_length = std::max(1 / widest_stretch, shock.deviation / widest_log_stretch);
+  const double per_length = std::max(1 / widest_stretch, shock_.deviation / widest_log_stretch);
   const auto stretches = static_cast<std::size_t>(length * per_length) + 1;
   const double width = length / static_cast<double>(stretches);
   const double terms = static_cast<double>(piece.terms) * std::sqrt(share_of_series);
-  const GaussRule& rule = gauss_rule(points_needed(shock, width, terms));
+  const GaussRule& rule = legendre_rule(points_needed(shock_, width, terms));
 
   const std::size_t room = masses_.count + stretches * rule.points + cpu::max_lanes;
   if (room > positions_.size()) {
@@ -104,9 +148,9 @@ void Expectation::sample(const Piecewise& f, const Piece& piece, const Shock& sh
   }
   for (std::size_t i = 0; i < stretches; ++i) {
     const double middle = deviations.from + (static_cast<double>(i) + 0.5) * width;
-    kernels_.sample(piece, f.series(piece),
+    kernels_.sample(piece, f_->series(piece),
                     {rule.nodes.data(), rule.weights.data(), rule.points, middle, width / 2, mean,
-                     shock.deviation},
+                     shock_.deviation},
                     masses_);
   }
 }

@@ -1,9 +1,11 @@
 // The mean of a piecewise function of a lognormal account.
 //
-// It is a Gaussian convolution in the logarithm. The integral is split at every edge between
-// pieces, so each part is smooth and Gauss-Legendre converges spectrally.
+// It is a Gaussian convolution in the logarithm. Where the function has a sharp kink, the integral
+// is split at every edge between pieces, so that Gauss-Legendre converges spectrally on each part.
+// Once several periods have blurred every kink, a few Gauss-Hermite points are enough.
 #pragma once
 
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -13,32 +15,47 @@
 
 namespace dbunderpin::quadrature {
 
-/// A lognormal factor of mean 1, cut off `reach` standard deviations from its median. The Gauss
-/// rules are chosen to lose no more than the cut does.
-struct Shock {
-  Shock(double standard_deviation, double deviations_kept);
+/// No shock is followed further than this many standard deviations: the rest is below rounding.
+inline constexpr double greatest_reach = 8.6;
 
-  double deviation;
-  double reach;
-  double least_factor;
-  double greatest_factor;
+/// A lognormal factor of mean 1, cut off `reach` standard deviations from its median.
+struct Shock {
+  double deviation = 0;
+  double reach = greatest_reach;
+
+  double factor(double z) const { return std::exp(deviation * (z - deviation / 2)); }
 };
+
+inline double mean_after(const Date& date, double account) {
+  return (account + date.deposit) * date.growth;
+}
 
 class Expectation {
  public:
   Expectation();
 
-  /// E[f(mean * shock)] for up to `max_terms` rising means. Outside its domain f counts as 0.
-  void operator()(const Piecewise& f, const Shock& shock, std::span<const double> means,
-                  double* values);
+  /// Chooses rules good to `accuracy`, relative to the greatest value of f. Keeps a view of f.
+  void prepare(const Piecewise& f, double variance, double accuracy);
+  const Shock& shock() const { return shock_; }
+
+  /// E[f(mean * shock)] at a Chebyshev rule's worth of rising means. Above its domain f is 0.
+  void operator()(std::span<const double> means, double* values);
 
  private:
-  void sample(const Piecewise& f, const Shock& shock, Interval means, double last_centre);
-  void sample(const Piecewise& f, const Piece& piece, const Shock& shock, double mean,
-              Interval deviations, double share_of_series);
+  void by_hermite(std::span<const double> means, double* values) const;
+  void by_legendre(std::span<const double> means, double* values);
+  void sample_window(Interval means, double last_centre);
+  void sample_piece(const Piece& piece, double mean, Interval deviations, double share_of_series);
 
   Kernels kernels_;
   cpu::Elementary elementary_;
+
+  const Piecewise* f_ = nullptr;
+  Shock shock_;
+  Interval factors_;
+  /// None unless f is smooth enough for Gauss-Hermite.
+  Outcomes outcomes_{};
+
   std::vector<double> positions_;
   std::vector<double> amounts_;
   Masses masses_{};

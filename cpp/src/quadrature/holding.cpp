@@ -2,35 +2,27 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <utility>
-
-#include "cpu/dispatch.hpp"
 
 namespace dbunderpin::quadrature {
 namespace {
 
-constexpr double epsilon = std::numeric_limits<double>::epsilon();
-
-/// The shares of a period's tolerance. The integrals' noise must stay well below the series' share,
-/// or it would pass for detail.
-constexpr double series_share = 0.85;
+/// The shares of a period's tolerance. The integrals aim well within theirs, or their noise would
+/// pass for detail that the series must follow.
+constexpr double series_share = 0.9;
 constexpr double integral_share = 0.1;
-constexpr double tail_share = 0.1;
+constexpr double integral_aim = 0.02;
+/// The mean counts as 0 once it has fallen to this share.
+constexpr double negligible_share = 0.7;
 
 /// Below this share of the function's size, a series' last terms are rounding.
 constexpr double noise = 16 * epsilon;
 
 /// A convex function cannot bend by more than rounding within so narrow a piece.
 constexpr double narrowest_span = 16 * epsilon;
+constexpr double least_width = 1e-200;
 
-/// The number of standard deviations beyond which a normal tail is less than `chance`.
-double reach_for(double chance) {
-  const double squared = std::max(-2 * std::log(chance), 16.0);
-  return std::min(std::sqrt(squared - std::log(4 * squared)), greatest_reach);
-}
-
-std::size_t terms_for(double reach) { return reach < 6 ? 16 : reach < 7.5 ? 24 : 32; }
+std::size_t terms_for(double reach) { return reach < 6 ? 16 : reach < 7.2 ? 24 : 32; }
 
 /// The last terms stand for those left out. The earlier pair guards against a chance zero and
 /// against the slow decay of a kink that is barely seen.
@@ -42,14 +34,12 @@ double error_of(std::span<const double> series) {
 /// The factor on a piece's span that would bring its error comfortably within the tolerance.
 double rescaling(double error, double tolerance, std::size_t terms) {
   const double order = 0.8 * static_cast<double>(terms);
-  return std::clamp(std::pow(0.2 * tolerance / error, 1 / order), 0.25, 2.0);
+  return std::clamp(std::pow(0.2 / std::max(error / tolerance, epsilon), 1 / order), 0.25, 2.0);
 }
 
 }  // namespace
 
-Holding::Holding(const Execution& execution)
-    : execution_(execution),
-      kernels_(cpu::dispatch([](auto target) { return kernels_for(target); })) {}
+Holding::Holding(const Execution& execution) : execution_(execution), kernels_(active_kernels()) {}
 
 double Holding::step_back(Piecewise& f, const Date& date, Goal goal) {
   goal.tolerance = std::max(goal.tolerance, noise * goal.size);
@@ -67,70 +57,82 @@ double Holding::step_back(Piecewise& f, const Date& date, Goal goal) {
   }
 }
 
+/// Fits pieces from the bottom of the domain upwards. Gives up if there would be too many.
 std::optional<double> Holding::march(const Piecewise& f, const Date& date, const Goal& goal) {
-  const double allowed = series_share * goal.tolerance;
-  const double integral_error = integral_share * goal.tolerance;
-  const double negligible = tail_share * goal.tolerance;
-  const Shock shock(std::sqrt(date.variance), reach_for(integral_error / 2 / goal.size));
-  const ChebyshevRule& rule = chebyshev_rule(terms_for(shock.reach));
-  mesh_.plan(f, shock, rule.terms);
+  expectation_.prepare(f, date.variance, integral_aim * goal.tolerance / goal.size);
+  rule_ = &chebyshev_rule(terms_for(expectation_.shock().reach));
+  mesh_.plan(f, expectation_.shock(), rule_->terms);
   result_.pieces.clear();
   result_.coefficients.clear();
+  result_.blurred = f.smoothness() + date.variance;
 
   double worst = 0;
-  for (double from = goal.domain.from; from < goal.domain.to;) {
+  for (Interval room = goal.domain; room.from < room.to;) {
     if (result_.pieces.size() == goal.most_pieces) return std::nullopt;
     execution_.check();
-    const double guess =
-        mesh_.end((from + date.deposit) * date.growth * (1 + 4 * epsilon)) / date.growth -
-        date.deposit;
-    const double least = std::max(end_of(from, narrowest_span, -date.deposit), 1e-200);
-    Interval accounts{from, std::min(std::max(guess, least), goal.domain.to)};
-    for (;;) {
-      const Fit attempt = fit(f, date, shock, rule, accounts);
-      const double width = accounts.to - from;
-      const double pole = std::min(-date.deposit, from - width / 18);
-      const double span = span_of(accounts, pole) * rescaling(attempt.error, allowed, rule.terms);
-      if (attempt.error > allowed && accounts.to > least) {
-        accounts.to = std::max(end_of(from, span, pole), least);
-        continue;
-      }
-      worst = std::max(worst, attempt.error);
-      result_.pieces.push_back({.from = from,
-                                .to = accounts.to,
-                                .offset = result_.coefficients.size(),
-                                .terms = rule.terms,
-                                .centre = from + width / 2,
-                                .scale = 2 / width,
-                                .span = std::min(span, widest_span),
-                                .pole = pole});
-      result_.coefficients.insert(result_.coefficients.end(), attempt.series.begin(),
-                                  attempt.series.begin() + static_cast<std::ptrdiff_t>(rule.terms));
-      from = accounts.to;
-      const double last_value = attempt.values[rule.terms - 1];
-      if (last_value <= std::max(negligible, goal.needed_above) && from < goal.domain.to) {
-        if (last_value > goal.needed_above) worst = std::max(worst, last_value);
-        result_.pieces.push_back({.from = from, .to = goal.domain.to});
-        from = goal.domain.to;
-      }
+    const Fit next = widest_fit(date, room, series_share * goal.tolerance);
+    keep(next);
+    worst = std::max(worst, next.error);
+    room.from = next.accounts.to;
+    const bool needed = next.last_value > goal.needed_above;
+    if (room.from < room.to && (!needed || next.last_value <= negligible_share * goal.tolerance)) {
+      if (needed) worst = std::max(worst, next.last_value);
+      result_.pieces.push_back({.from = room.from, .to = room.to});
       break;
     }
   }
-  return worst + integral_error;
+  return worst + integral_share * goal.tolerance;
 }
 
-Holding::Fit Holding::fit(const Piecewise& f, const Date& date, const Shock& shock,
-                          const ChebyshevRule& rule, Interval accounts) {
-  std::array<double, max_terms> means;
-  const double half_width = (accounts.to - accounts.from) / 2;
-  for (std::size_t i = 0; i < rule.terms; ++i) {
-    means[i] = (accounts.from + half_width * (1 + rule.nodes[i]) + date.deposit) * date.growth;
+/// Starts from the mesh's guess, and narrows it until the series meets the tolerance.
+Holding::Fit Holding::widest_fit(const Date& date, Interval room, double tolerance) {
+  const double least_end = std::max(end_of(room.from, narrowest_span, -date.deposit), least_width);
+  // Looking from just inside keeps rounding from finding the limit that ended the last piece.
+  double end = mesh_.end(mean_after(date, least_end)) / date.growth - date.deposit;
+  for (;;) {
+    const Fit attempt =
+        fit(date, {room.from, std::min(std::max(end, least_end), room.to)}, tolerance);
+    if (attempt.error <= tolerance || end <= least_end) return attempt;
+    end = std::min(end_of(room.from, attempt.span, attempt.pole),
+                   std::nextafter(attempt.accounts.to, 0.0));
   }
-  Fit result;
-  expectation_(f, shock, std::span(means).first(rule.terms), result.values.data());
-  kernels_.transform(rule.transform.data(), result.values.data(), rule.terms, result.series.data());
-  result.error = error_of(std::span(result.series).first(rule.terms));
+}
+
+Holding::Fit Holding::fit(const Date& date, Interval accounts, double tolerance) {
+  const std::size_t terms = rule_->terms;
+  const double width = accounts.to - accounts.from;
+  std::array<double, max_terms> means;
+  for (std::size_t i = 0; i < terms; ++i) {
+    means[i] = mean_after(date, accounts.from + width / 2 * (1 + rule_->nodes[i]));
+  }
+  std::array<double, max_terms> values;
+  expectation_(std::span(means).first(terms), values.data());
+
+  Fit result{.accounts = accounts, .last_value = values[terms - 1]};
+  kernels_.transform(rule_->to_series.data(), values.data(), terms, result.series.data());
+  result.error = error_of(std::span(result.series).first(terms));
+  // The mean is smooth in the logarithm of the account plus the deposit.
+  result.pole = std::min(-date.deposit, accounts.from - width * (1 / widest_span - 1) / 2);
+  const double detail = std::max(result.error - noise / 3 * values[0], 0.0);
+  result.span =
+      std::min(span_of(accounts, result.pole) * rescaling(detail, tolerance, terms), widest_span);
   return result;
+}
+
+void Holding::keep(const Fit& fit) {
+  const auto [from, to] = fit.accounts;
+  const std::size_t offset = result_.coefficients.size();
+  result_.pieces.push_back({.from = from,
+                            .to = to,
+                            .offset = offset,
+                            .terms = rule_->terms,
+                            .centre = (from + to) / 2,
+                            .scale = 2 / (to - from),
+                            .span = fit.span,
+                            .pole = fit.pole});
+  result_.coefficients.resize(offset + rule_->terms);
+  kernels_.transform(rule_->to_powers.data(), fit.series.data(), rule_->terms,
+                     &result_.coefficients[offset]);
 }
 
 }  // namespace dbunderpin::quadrature

@@ -13,9 +13,6 @@
 
 namespace dbunderpin::quadrature {
 
-/// No shock is followed further than this many standard deviations: the rest is below rounding.
-inline constexpr double greatest_reach = 8.6;
-
 struct Goal {
   Interval domain;
   double tolerance = 0;
@@ -36,20 +33,27 @@ class Holding {
   double step_back(Piecewise& f, const Date& date, Goal goal);
 
  private:
+  /// A series through the mean's values on some accounts.
   struct Fit {
-    std::array<double, max_terms> values;
+    Interval accounts;
     std::array<double, max_terms> series;
+    double last_value = 0;
     double error = 0;
+    /// As in a Piece.
+    double span = 0;
+    double pole = 0;
   };
 
   std::optional<double> march(const Piecewise& f, const Date& date, const Goal& goal);
-  Fit fit(const Piecewise& f, const Date& date, const Shock& shock, const ChebyshevRule& rule,
-          Interval accounts);
+  Fit widest_fit(const Date& date, Interval room, double tolerance);
+  Fit fit(const Date& date, Interval accounts, double tolerance);
+  void keep(const Fit& fit);
 
   const Execution& execution_;
   Kernels kernels_;
   Expectation expectation_;
   Mesh mesh_;
+  const ChebyshevRule* rule_ = nullptr;
   Piecewise result_;
 };
 

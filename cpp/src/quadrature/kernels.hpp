@@ -8,6 +8,16 @@
 
 namespace dbunderpin::quadrature {
 
+inline constexpr std::size_t max_terms = 32;
+inline constexpr std::size_t max_hermite_points = 16;
+
+/// A lognormal factor as a few rising values with their chances.
+struct Outcomes {
+  double factors[max_hermite_points];
+  double chances[max_hermite_points];
+  std::size_t count;
+};
+
 /// A Gauss rule laid over [middle - half_width, middle + half_width] in standard deviations z,
 /// where the account is mean * exp(deviation * z - deviation^2 / 2).
 struct Stretch {
@@ -33,8 +43,12 @@ struct Kernels {
   /// For each of the rising `centres`, sums the masses within `reach` under a normal density.
   void (*blur)(const Masses& masses, double reach, const double* centres, std::size_t count,
                double* sums);
-  /// Values at a Chebyshev rule's nodes to coefficients.
-  void (*transform)(const double* matrix, const double* values, std::size_t terms, double* series);
+  /// Adds to `sums` the part of the mean that comes from outcomes in the piece. The means rise, and
+  /// fill whole vectors.
+  void (*average)(const Piece& piece, const double* series, const Outcomes& outcomes,
+                  const double* means, std::size_t count, double* sums);
+  /// The sum of a square matrix's rows, each times its weight. The size is a multiple of 8.
+  void (*transform)(const double* matrix, const double* weights, std::size_t size, double* sum);
   /// The piece's values at `count` accounts, in place. There is room for a vector beyond them.
   void (*evaluate)(const Piece& piece, const double* series, double* accounts, std::size_t count);
 };
@@ -42,5 +56,6 @@ struct Kernels {
 Kernels kernels_for(cpu::Portable);
 Kernels kernels_for(cpu::Avx2);
 Kernels kernels_for(cpu::Avx512);
+Kernels active_kernels();
 
 }  // namespace dbunderpin::quadrature

@@ -5,41 +5,41 @@
 namespace dbunderpin::quadrature {
 namespace {
 
+using simd::Bits;
 using simd::lanes;
 using simd::Vec;
 
-/// Clenshaw's recurrence on several vectors at once, since each step waits for the one before.
+/// Positions are kept in units that make the normal density proportional to 2^(-z^2).
+constexpr double to_base_two = 0.8493218002880191;
+/// At this distance the density is negligible, and its products are still normal numbers.
+constexpr double far_away = 12;
+
+/// Horner's rule on several vectors at once, since each step waits for the one before.
 template <std::size_t vectors>
 DBUNDERPIN_INLINE void evaluate_together(const Piece& piece, const double* series, double* x) {
-  Vec twice_t[vectors];
-  Vec last[vectors] = {};
-  Vec before[vectors] = {};
-  for (std::size_t v = 0; v < vectors; ++v) {
-    twice_t[v] = (simd::load(x + v * lanes) - piece.centre) * (2 * piece.scale);
+  const Line line = piece.line;
+  Vec t[vectors];
+  Vec sum[vectors] = {};
+  for (std::size_t v = 0; v < vectors; ++v)
+    t[v] = (simd::load(x + v * lanes) - piece.centre) * piece.scale;
+  for (std::size_t k = piece.terms; k-- > 0;) {
+    for (std::size_t v = 0; v < vectors; ++v) sum[v] = sum[v] * t[v] + series[k];
   }
-  for (std::size_t k = piece.terms; k-- > 1;) {
-    for (std::size_t v = 0; v < vectors; ++v) {
-      const Vec next = (series[k] - before[v]) + twice_t[v] * last[v];
-      before[v] = last[v];
-      last[v] = next;
-    }
-  }
-  const double constant = piece.line.intercept + (piece.terms > 0 ? series[0] : 0);
   for (std::size_t v = 0; v < vectors; ++v) {
-    const Vec line = constant + piece.line.slope * simd::load(x + v * lanes);
-    simd::store(x + v * lanes, line + (0.5 * twice_t[v] * last[v] - before[v]));
+    simd::store(x + v * lanes, line.intercept + line.slope * simd::load(x + v * lanes) + sum[v]);
   }
 }
 
+template <std::size_t most = 7>
+DBUNDERPIN_INLINE void evaluate_vectors(const Piece& piece, const double* series, double* x,
+                                        std::size_t vectors) {
+  for (; vectors >= most; vectors -= most, x += most * lanes)
+    evaluate_together<most>(piece, series, x);
+  if constexpr (most > 1) evaluate_vectors<most - 1>(piece, series, x, vectors);
+}
+
 void evaluate(const Piece& piece, const double* series, double* accounts, std::size_t count) {
-  std::size_t vectors = (count + lanes - 1) / lanes;
-  for (; vectors > 4; vectors -= 3, accounts += 3 * lanes) {
-    evaluate_together<3>(piece, series, accounts);
-  }
-  if (vectors == 4) evaluate_together<4>(piece, series, accounts);
-  if (vectors == 3) evaluate_together<3>(piece, series, accounts);
-  if (vectors == 2) evaluate_together<2>(piece, series, accounts);
-  if (vectors == 1) evaluate_together<1>(piece, series, accounts);
+  evaluate_vectors(piece, series, accounts, (count + lanes - 1) / lanes);
 }
 
 void sample(const Piece& piece, const double* series, const Stretch& stretch, Masses& masses) {
@@ -48,7 +48,7 @@ void sample(const Piece& piece, const double* series, const Stretch& stretch, Ma
   double* amounts = masses.amounts + masses.count;
   for (std::size_t i = 0; i < s.points; i += lanes) {
     const Vec z = s.middle + s.half_width * simd::load(s.nodes + i);
-    simd::store(positions + i, z);
+    simd::store(positions + i, z * to_base_two);
     simd::store(amounts + i, s.mean * simd::exp(s.deviation * (z - s.deviation / 2)));
   }
   evaluate(piece, series, amounts, s.points);
@@ -58,39 +58,130 @@ void sample(const Piece& piece, const double* series, const Stretch& stretch, Ma
   masses.count += s.points;
 }
 
+/// 2^r for |r| <= 1/2, to 3e-16: the Taylor series, shortened by Chebyshev economisation.
+constexpr double power_of_two[] = {1.0,
+                                   0.69314718055995,
+                                   0.24022650695910158,
+                                   0.05550410866444768,
+                                   0.009618129107587253,
+                                   0.0013333558230170627,
+                                   0.00015403530463727982,
+                                   1.5252657257186041e-05,
+                                   1.3215432534254118e-06,
+                                   1.020869083593037e-07,
+                                   7.074194562613105e-09};
+
+/// The sums for several centres at once, for the same reason. This is most of the engine's work, so
+/// it has its own exponential, with half the multiplications of the general one.
+template <std::size_t together>
+DBUNDERPIN_INLINE void blur_together(const Masses& masses, double reach, const double* centres,
+                                     std::size_t& first, std::size_t& last, double* sums) {
+  constexpr double round_to_whole = 0x1.8p52;
+  constexpr double peak_density = 0.3989422804014327;
+  std::size_t starts[together];
+  std::size_t length = 0;
+  for (std::size_t c = 0; c < together; ++c) {
+    while (masses.positions[first] < (centres[c] - reach) * to_base_two) ++first;
+    while (masses.positions[last] < (centres[c] + reach) * to_base_two) last += lanes;
+    starts[c] = first;
+    if (last > first + length) length = last - first;
+  }
+  Vec totals[together] = {};
+  for (std::size_t i = 0; i < length; i += lanes) {
+    std::size_t at[together];
+    Vec rounded[together];
+    Vec rest[together];
+    Vec power[together];
+    for (std::size_t c = 0; c < together; ++c) {
+      at[c] = starts[c] + i < masses.count ? starts[c] + i : masses.count;
+      const Vec z = simd::min(simd::load(masses.positions + at[c]) - centres[c] * to_base_two,
+                              simd::splat(far_away));
+      rounded[c] = round_to_whole - z * z;
+      rest[c] = (round_to_whole - rounded[c]) - z * z;
+      power[c] = simd::splat(power_of_two[10]);
+    }
+    for (std::size_t k = 10; k-- > 0;) {
+      for (std::size_t c = 0; c < together; ++c) power[c] = power[c] * rest[c] + power_of_two[k];
+    }
+    for (std::size_t c = 0; c < together; ++c) {
+      const Bits scaled =
+          simd::reinterpret<Bits>(power[c]) + (simd::reinterpret<Bits>(rounded[c]) << 52);
+      totals[c] += simd::load(masses.amounts + at[c]) * simd::reinterpret<Vec>(scaled);
+    }
+  }
+  for (std::size_t c = 0; c < together; ++c) sums[c] = peak_density * simd::sum(totals[c]);
+}
+
 void blur(const Masses& masses, double reach, const double* centres, std::size_t count,
           double* sums) {
-  constexpr double peak_density = 0.3989422804014327;
-  const Masses m = masses;
-  simd::store(m.positions + m.count, Vec{});
-  simd::store(m.amounts + m.count, Vec{});
+  // Empty masses beyond every reach end the searches and fill the last vector.
+  simd::store(masses.positions + masses.count, simd::splat(1e300));
+  simd::store(masses.amounts + masses.count, Vec{});
   std::size_t first = 0;
-  for (std::size_t c = 0; c < count; ++c) {
-    const double centre = centres[c];
-    while (first < m.count && m.positions[first] < centre - reach) ++first;
-    Vec total{};
-    for (std::size_t i = first; i < m.count && m.positions[i] <= centre + reach; i += lanes) {
-      const Vec z = simd::load(m.positions + i) - centre;
-      total += simd::load(m.amounts + i) * simd::exp(-0.5 * z * z);
+  std::size_t last = 0;
+  std::size_t c = 0;
+  for (; c + 4 <= count; c += 4)
+    blur_together<4>(masses, reach, centres + c, first, last, sums + c);
+  for (; c < count; ++c) blur_together<1>(masses, reach, centres + c, first, last, sums + c);
+}
+
+void average(const Piece& piece, const double* series, const Outcomes& outcomes,
+             const double* means, std::size_t count, double* sums) {
+  // Gather the vectors of accounts that touch the piece, and evaluate them in one run.
+  double values[max_terms * max_hermite_points];
+  struct {
+    std::size_t mean;
+    std::size_t first_outcome;
+    std::size_t last_outcome;
+  } runs[max_terms / lanes];
+  const double* factors = outcomes.factors;
+  const double from = piece.from;
+  const double to = piece.to;
+  std::size_t run_count = 0;
+  std::size_t vectors = 0;
+  for (std::size_t i = 0; i < count; i += lanes) {
+    std::size_t first = 0;
+    std::size_t last = outcomes.count;
+    const double lowest = means[i];
+    const double highest = means[i + lanes - 1];
+    if (factors[0] * lowest >= to || factors[last - 1] * highest < from) continue;
+    while (factors[first] * highest < from) ++first;
+    while (factors[last - 1] * lowest >= to) --last;
+    runs[run_count++] = {i, first, last};
+    const Vec mean = simd::load(means + i);
+    for (std::size_t k = first; k < last; ++k)
+      simd::store(values + lanes * vectors++, factors[k] * mean);
+  }
+  evaluate(piece, series, values, vectors * lanes);
+
+  const double* value = values;
+  for (std::size_t run = 0; run < run_count; ++run) {
+    const auto [i, first, last] = runs[run];
+    Vec sum = simd::load(sums + i);
+    for (std::size_t k = first; k < last; ++k, value += lanes) {
+      const Vec x = factors[k] * simd::load(means + i);
+      const simd::Mask inside = (x >= from) & (x < to);
+      sum += outcomes.chances[k] * (inside ? simd::load(value) : Vec{});
     }
-    sums[c] = peak_density * simd::sum(total);
+    simd::store(sums + i, sum);
   }
 }
 
-void transform(const double* matrix, const double* values, std::size_t terms, double* series) {
-  for (std::size_t k = 0; k < terms; k += lanes) {
-    Vec even{};
-    Vec odd{};
-    for (std::size_t i = 0; i < terms; i += 2) {
-      even += values[i] * simd::load(matrix + i * terms + k);
-      odd += values[i + 1] * simd::load(matrix + (i + 1) * terms + k);
+void transform(const double* matrix, const double* weights, std::size_t size, double* sum) {
+  constexpr std::size_t chains = 4;
+  for (std::size_t k = 0; k < size; k += lanes) {
+    Vec parts[chains] = {};
+    for (std::size_t i = 0; i < size; i += chains) {
+      for (std::size_t c = 0; c < chains; ++c) {
+        parts[c] += weights[i + c] * simd::load(matrix + (i + c) * size + k);
+      }
     }
-    simd::store(series + k, even + odd);
+    simd::store(sum + k, (parts[0] + parts[1]) + (parts[2] + parts[3]));
   }
 }
 
 }  // namespace
 
-Kernels kernels_for(simd::Target) { return {sample, blur, transform, evaluate}; }
+Kernels kernels_for(simd::Target) { return {sample, blur, average, transform, evaluate}; }
 
 }  // namespace dbunderpin::quadrature

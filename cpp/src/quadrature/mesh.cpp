@@ -8,30 +8,30 @@
 namespace dbunderpin::quadrature {
 
 void Mesh::plan(const Piecewise& f, const Shock& shock, std::size_t terms) {
-  // One series follows a freshly smoothed kink over about this many deviations each way.
-  const double half_width = 0.95 * (static_cast<double>(terms) - 4) / (shock.reach - 1);
-  const double kink_span = std::min(std::tanh(half_width * shock.deviation), 0.6);
-  const double blur = (shock.reach - 1) * shock.deviation;
-  const double kink_spread = std::exp(std::min(blur, 50.0));
+  // These shapes were fitted to make the total work least. One series follows a freshly blurred
+  // kink over about `half_width` deviations each way, and its flanks over more.
+  const double half_width = 0.82 * (static_cast<double>(terms) - 2) / (shock.reach - 1);
+  const double kink_span = std::min(std::tanh(half_width * shock.deviation), 0.7);
+  const double flank = std::exp((shock.reach - 2) * shock.deviation);
+  const double widening = 0.1 * kink_span * kink_span;
 
   limits_.clear();
   passed_ = 0;
   vanishes_at_ = 0;
   for (const Piece& piece : f.pieces) {
     if (piece.kinked) {
-      limits_.push_back({{piece.from / kink_spread, piece.from * kink_spread}, kink_span});
+      limits_.push_back(
+          {{piece.from / flank, piece.from * flank}, std::min(1.44 * kink_span, widest_span)});
+      limits_.push_back({{piece.from, piece.from}, kink_span});
     }
     if (piece.terms > 0) {
-      // Detail of one width, blurred by another, spreads to their root sum of squares.
-      const double spread = 1 + 1 * (std::sqrt(piece.span * piece.span + blur * blur) - piece.span);
-      const double span = std::sqrt(piece.span * piece.span +
-                                    0.5 * kink_span * kink_span * (1 - piece.span * piece.span));
-      limits_.push_back({{piece.from / spread, piece.to * spread},
-                         std::min(std::max(span, kink_span), widest_span),
-                         piece.pole});
+      const double span = std::sqrt(piece.span * piece.span + widening);
+      limits_.push_back(
+          {{piece.from, piece.to}, std::clamp(span, 0.8 * kink_span, widest_span), piece.pole});
     }
-    if (!is_zero(piece)) vanishes_at_ = piece.to / shock.least_factor;
+    if (!is_zero(piece)) vanishes_at_ = piece.to;
   }
+  vanishes_at_ /= shock.factor(-shock.reach);
   std::ranges::sort(limits_, {}, [](const Limit& limit) { return limit.means.from; });
 }
 

@@ -10,7 +10,7 @@ struct Line {
   double slope = 0;
 };
 
-/// A line plus a Chebyshev series in (x - centre) * scale, for x in [from, to].
+/// A line plus a power series in (x - centre) * scale, for x in [from, to].
 struct Piece {
   double from = 0;
   double to = 0;

@@ -12,23 +12,15 @@ struct Tangent {
   double slope = 0;
 };
 
-/// Clenshaw's recurrence, with its derivative.
+/// Horner's rule, with its derivative.
 Tangent tangent(const Piecewise& f, const Piece& piece, double x) {
-  Tangent result{piece.line.intercept + piece.line.slope * x, piece.line.slope};
-  if (piece.terms == 0) return result;
   const double* series = f.series(piece);
   const double t = (x - piece.centre) * piece.scale;
-  Tangent last;
-  Tangent before;
-  for (std::size_t k = piece.terms - 1; k > 0; --k) {
-    const Tangent next{(series[k] - before.value) + 2 * t * last.value,
-                       (2 * last.value - before.slope) + 2 * t * last.slope};
-    before = last;
-    last = next;
-  }
-  result.value += series[0] - before.value + t * last.value;
-  result.slope += (last.value - before.slope + t * last.slope) * piece.scale;
-  return result;
+  Tangent sum;
+  for (std::size_t k = piece.terms; k-- > 0;)
+    sum = {sum.value * t + series[k], sum.slope * t + sum.value};
+  return {piece.line.intercept + piece.line.slope * x + sum.value,
+          piece.line.slope + sum.slope * piece.scale};
 }
 
 /// Makes x an edge between pieces if it lies inside, and returns how many pieces are below it.
@@ -88,6 +80,10 @@ double root(const Piecewise& f, Line line, Interval part, IsPast is_past) {
 }
 
 }  // namespace
+
+double Piecewise::smoothness() const {
+  return std::ranges::any_of(pieces, &Piece::kinked) ? 0 : blurred;
+}
 
 std::size_t Piecewise::locate(double x) const {
   const auto piece = std::partition_point(pieces.begin(), pieces.end() - 1,

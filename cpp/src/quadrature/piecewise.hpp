@@ -4,12 +4,17 @@
 // without variance, are exact.
 #pragma once
 
+#include <limits>
+#include <span>
 #include <vector>
 
 #include "dbunderpin/schedule.hpp"
 #include "quadrature/piece.hpp"
 
 namespace dbunderpin::quadrature {
+
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+inline constexpr double epsilon = std::numeric_limits<double>::epsilon();
 
 struct Interval {
   double from = 0;
@@ -20,12 +25,20 @@ struct Interval {
 struct Piecewise {
   std::vector<Piece> pieces;
   std::vector<double> coefficients;
+  /// The variance that has blurred every kink, other than those that pieces mark.
+  double blurred = 0;
 
   Interval domain() const { return {pieces.front().from, pieces.back().to}; }
   const double* series(const Piece& piece) const { return coefficients.data() + piece.offset; }
 
+  /// The variance that has blurred the sharpest kink.
+  double smoothness() const;
+
   /// The position of the piece that holds x, or else of the nearest.
   std::size_t locate(double x) const;
+  std::span<const Piece> pieces_from(double x) const {
+    return std::span(pieces).subspan(locate(x));
+  }
   double operator()(double x) const;
 
   void add(const Put& put);

@@ -4,48 +4,82 @@
 #include <array>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 #include "cpu/targets.hpp"
 
 namespace dbunderpin::quadrature {
 namespace {
 
-constexpr std::size_t gauss_step = 4;
+constexpr std::size_t legendre_step = 4;
+constexpr std::size_t max_legendre_points = 48;
 constexpr std::size_t chebyshev_step = cpu::max_lanes;
 
-struct Legendre {
-  double value = 0;
+struct Orthonormal {
+  double value = 1;
   double slope = 0;
+  /// The sum of the squares of the polynomials of lower degree.
+  double squares = 0;
 };
 
-Legendre legendre(std::size_t degree, double x) {
-  double before = 0;
-  double value = 1;
-  for (double k = 1; k <= static_cast<double>(degree); ++k) {
-    const double next = ((2 * k - 1) * x * value - (k - 1) * before) / k;
-    before = value;
-    value = next;
+/// The last of the polynomials with x p[k] = links[k] p[k + 1] + links[k - 1] p[k - 1].
+Orthonormal orthonormal(const std::vector<double>& links, double x) {
+  Orthonormal p;
+  Orthonormal before{.value = 0};
+  double last_link = 0;
+  for (const double link : links) {
+    before = std::exchange(p, {(x * p.value - last_link * before.value) / link,
+                               (p.value + x * p.slope - last_link * before.slope) / link,
+                               p.squares + p.value * p.value});
+    last_link = link;
   }
-  return {value, static_cast<double>(degree) * (before - x * value) / ((1 - x) * (1 + x))};
+  return p;
 }
 
-GaussRule make_gauss_rule(std::size_t points) {
-  constexpr int newton_steps = 5;
+/// The rule for a symmetric weight with total `mass`. Newton's method falls steadily to the highest
+/// root not yet found, once those above it are divided out.
+template <class Link>
+GaussRule make_gauss_rule(std::size_t points, Link link, double mass) {
+  std::vector<double> links;
+  for (std::size_t k = 1; k <= points; ++k) links.push_back(link(static_cast<double>(k)));
   const std::vector<double> zeros(points + cpu::max_lanes);
   GaussRule rule{points, zeros, zeros};
-  for (std::size_t i = 0; i < points / 2; ++i) {
-    double x = std::cos(std::numbers::pi * (static_cast<double>(i) + 0.75) /
-                        (static_cast<double>(points) + 0.5));
-    for (int step = 0; step < newton_steps; ++step) {
-      const Legendre p = legendre(points, x);
-      x -= p.value / p.slope;
+  double x = 2 * std::ranges::max(links);
+  for (std::size_t i = 0; 2 * i < points; ++i) {
+    for (double step = 1; std::abs(step) > 1e-11; x -= step) {
+      const Orthonormal p = orthonormal(links, x);
+      double poles = 0;
+      for (std::size_t found = 0; found < i; ++found) poles += 1 / (x + rule.nodes[found]);
+      step = p.value / (p.slope - p.value * poles);
     }
-    const double slope = legendre(points, x).slope;
     rule.nodes[i] = -x;
     rule.nodes[points - 1 - i] = x;
-    rule.weights[i] = rule.weights[points - 1 - i] = 2 / ((1 - x) * (1 + x) * slope * slope);
+    rule.weights[i] = rule.weights[points - 1 - i] = mass / orthonormal(links, x).squares;
+    x -= 1e-3;  // Less than any gap between nodes.
   }
   return rule;
+}
+
+GaussRule make_legendre_rule(std::size_t points) {
+  return make_gauss_rule(points, [](double k) { return k / std::sqrt(4 * k * k - 1); }, 2);
+}
+
+GaussRule make_hermite_rule(std::size_t points) {
+  return make_gauss_rule(points, [](double k) { return std::sqrt(k); }, 1);
+}
+
+std::vector<double> chebyshev_in_powers(std::size_t terms) {
+  std::vector<double> rows(terms * terms);
+  const auto at = [&](std::size_t k, std::size_t power) -> double& {
+    return rows[k * terms + power];
+  };
+  at(0, 0) = at(1, 1) = 1;
+  for (std::size_t k = 2; k < terms; ++k) {
+    for (std::size_t power = 0; power <= k; ++power) {
+      at(k, power) = (power > 0 ? 2 * at(k - 1, power - 1) : 0) - at(k - 2, power);
+    }
+  }
+  return rows;
 }
 
 ChebyshevRule make_chebyshev_rule(std::size_t terms) {
@@ -58,11 +92,11 @@ ChebyshevRule make_chebyshev_rule(std::size_t terms) {
   };
   const auto halved_at_ends = [degree](std::size_t i) { return i % degree == 0 ? 0.5 : 1.0; };
 
-  ChebyshevRule rule{.terms = terms};
+  ChebyshevRule rule{.terms = terms, .to_powers = chebyshev_in_powers(terms)};
   for (std::size_t i = 0; i < terms; ++i) {
     rule.nodes.push_back(cosine(degree - i));
     for (std::size_t k = 0; k < terms; ++k) {
-      rule.transform.push_back(2 * halved_at_ends(i) * halved_at_ends(k) *
+      rule.to_series.push_back(2 * halved_at_ends(i) * halved_at_ends(k) *
                                cosine(k * (degree - i)) / static_cast<double>(degree));
     }
   }
@@ -78,9 +112,14 @@ auto make_rules(Rule (*make)(std::size_t)) {
 
 }  // namespace
 
-const GaussRule& gauss_rule(double points) {
-  static const auto rules = make_rules<gauss_step, max_gauss_points>(make_gauss_rule);
-  return rules[std::min(static_cast<std::size_t>(points / gauss_step), rules.size() - 1)];
+const GaussRule& legendre_rule(double points) {
+  static const auto rules = make_rules<legendre_step, max_legendre_points>(make_legendre_rule);
+  return rules[std::min(static_cast<std::size_t>(points / legendre_step), rules.size() - 1)];
+}
+
+const GaussRule& hermite_rule(std::size_t points) {
+  static const auto rules = make_rules<1, max_hermite_points>(make_hermite_rule);
+  return rules[points - 1];
 }
 
 const ChebyshevRule& chebyshev_rule(std::size_t terms) {

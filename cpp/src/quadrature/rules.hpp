@@ -1,13 +1,12 @@
-// Nodes and weights on [-1, 1], worked out once.
+// Nodes and weights, worked out once.
 #pragma once
 
 #include <cstddef>
 #include <vector>
 
-namespace dbunderpin::quadrature {
+#include "quadrature/kernels.hpp"
 
-inline constexpr std::size_t max_gauss_points = 48;
-inline constexpr std::size_t max_terms = 32;
+namespace dbunderpin::quadrature {
 
 /// The nodes rise. Both arrays are padded with zeros to a whole number of the widest vectors.
 struct GaussRule {
@@ -16,15 +15,21 @@ struct GaussRule {
   std::vector<double> weights;
 };
 
-/// The smallest Gauss-Legendre rule kept that has at least `points`, or else the largest.
-const GaussRule& gauss_rule(double points);
+/// For [-1, 1]. The smallest rule kept that has more than `points`, or else the largest.
+const GaussRule& legendre_rule(double points);
 
-/// Interpolation at the extrema of a Chebyshev polynomial, which include both ends.
+/// For the standard normal density. `points` is from 1 to `max_hermite_points`.
+const GaussRule& hermite_rule(std::size_t points);
+
+/// Interpolation on [-1, 1] at the extrema of a Chebyshev polynomial, which include both ends.
 struct ChebyshevRule {
   std::size_t terms = 0;
   std::vector<double> nodes;
-  /// Row i holds what the value at node i adds to each coefficient.
-  std::vector<double> transform;
+  /// Row i holds what the value at node i adds to each Chebyshev coefficient.
+  std::vector<double> to_series;
+  /// Row k holds the kth Chebyshev polynomial in powers, which are twice as quick to evaluate. Its
+  /// entries grow like 2.4^k, but a series that has converged falls about as fast.
+  std::vector<double> to_powers;
 };
 
 /// `terms` is a multiple of 8, up to `max_terms`.

@@ -1,63 +1,51 @@
-// The backward induction.
 #include <algorithm>
-#include <array>
 #include <cmath>
 #include <stdexcept>
 
-#include "cpu/dispatch.hpp"
 #include "dbunderpin/quadrature.hpp"
-#include "quadrature/budget.hpp"
-#include "quadrature/holding.hpp"
-#include "quadrature/stopping.hpp"
+#include "quadrature/coverage.hpp"
+#include "quadrature/induction.hpp"
 
 namespace dbunderpin::quadrature {
 namespace {
 
-void check(const Problem<Schedule>& problem, const Settings& settings) {
-  validate(problem.schedule);
+void check(const Settings& settings) {
   if (!(settings.tolerance > 0 && std::isfinite(settings.tolerance))) {
     throw std::invalid_argument("the tolerance must be a positive number, such as 1e-8");
   }
-  if (!std::ranges::all_of(problem.accounts, [](double x) { return x >= 0 && x <= 1e100; })) {
+}
+
+void check(std::span<const double> accounts) {
+  if (!std::ranges::all_of(accounts, [](double x) { return x >= 0 && x <= 1e100; })) {
     throw std::invalid_argument("an opening account must be a number from 0 to 1e100");
   }
 }
 
-/// Evaluates f at many accounts, a vector at a time, by queueing them at their pieces.
-template <class Record>
-void evaluate(const Piecewise& f, const std::vector<double>& accounts, const Execution& execution,
-              Record record) {
-  constexpr std::size_t length = 64;
-  struct Queue {
-    std::array<double, length> values;
-    std::array<std::size_t, length> owners;
-    std::size_t count;
-  };
-  const Kernels kernels = cpu::dispatch([](auto target) { return kernels_for(target); });
-  std::vector<Queue> queues(f.pieces.size());
-  const auto flush = [&](std::size_t piece) {
-    auto& [values, owners, count] = queues[piece];
-    kernels.evaluate(f.pieces[piece], f.series(f.pieces[piece]), values.data(), count);
-    for (std::size_t i = 0; i < count; ++i) record(owners[i], values[i]);
-    count = 0;
-  };
-  for (std::size_t i = 0; i < accounts.size(); ++i) {
-    if (i % 65'536 == 0) execution.check();
-    const std::size_t piece = f.locate(accounts[i]);
-    auto& [values, owners, count] = queues[piece];
-    values[count] = accounts[i];
-    owners[count] = i;
-    if (++count == length) flush(piece);
+void check(const Entry& entry, const Schedule& trunk) {
+  if (entry.next == 0 || entry.next >= trunk.dates.size()) {
+    throw std::invalid_argument("an entry must join its trunk at a date after the first");
   }
-  for (std::size_t piece = 0; piece < queues.size(); ++piece) flush(piece);
+  Schedule first_period{{entry.opening, trunk.dates[entry.next]}};
+  first_period.dates[0].time = 0;
+  first_period.dates[1].claim = entry.arrival;
+  validate(first_period);
+  check(entry.accounts);
 }
 
-Boundary blank_boundary(const Schedule& schedule) {
-  const std::size_t count = schedule.dates.size() - 1;
-  Boundary boundary{.stop_above = std::vector<double>(count),
-                    .stop_below = std::vector<double>(count)};
-  boundary.times.reserve(count);
-  for (std::size_t j = 0; j < count; ++j) boundary.times.push_back(schedule.dates[j].time);
+/// Widens each date's domain to hold what can be reached from the date before.
+void spread(std::vector<Interval>& domains, const Schedule& schedule) {
+  for (std::size_t j = 1; j < domains.size(); ++j) {
+    domains[j] = joined(domains[j], reachable(domains[j - 1], schedule.dates[j - 1]));
+  }
+}
+
+Boundary boundary_of(const Schedule& schedule, std::span<const StopRegion> regions) {
+  Boundary boundary;
+  for (std::size_t j = 0; j < regions.size(); ++j) {
+    boundary.times.push_back(schedule.dates[j].time);
+    boundary.stop_above.push_back(regions[j].above);
+    boundary.stop_below.push_back(std::max(regions[j].below, 0.0));
+  }
   return boundary;
 }
 
@@ -65,40 +53,70 @@ Boundary blank_boundary(const Schedule& schedule) {
 
 Solution solve(const Problem<Schedule>& problem, const Settings& settings,
                const Execution& execution) {
-  check(problem, settings);
-  const auto& dates = problem.schedule.dates;
+  const auto& [schedule, accounts, wants_boundary] = problem;
+  validate(schedule);
+  check(settings);
+  check(accounts);
+  const auto& dates = schedule.dates;
   const std::size_t periods = dates.size() - 1;
-  Solution solution{.effort = {.steps = periods}};
-  if (problem.wants_boundary) solution.boundary = blank_boundary(problem.schedule);
 
-  Budget budget(problem, settings.tolerance);
-  Holding holding(execution);
-  Value value = stop_value(dates.back(), budget.domain(periods));
-  value.add(dates.back().claim);
-  StopRegion region = always_stop;
-  for (std::size_t j = periods; j-- > 0;) {
-    execution.check();
-    const Date& date = dates[j];
-    budget.spend(holding.step_back(value.excess, date, budget.goal(j)));
-    value.asymptotes.step_back(date);
-    solution.effort.nodes = std::max(solution.effort.nodes, value.excess.coefficients.size());
-
-    region = date.can_stop ? choose(value, date, budget.rounding()) : StopRegion{};
-    budget.spend(region.error);
-    value.add(date.claim);
-    if (problem.wants_boundary) {
-      solution.boundary.stop_above[j] = region.above;
-      solution.boundary.stop_below[j] = std::max(region.below, 0.0);
+  std::vector<Interval> domains(dates.size(), no_accounts);
+  domains[0] = covering(accounts);
+  std::vector<double> most_errors(dates.size(), infinity);
+  if (wants_boundary) {
+    most_errors = boundary_tolerances(schedule, settings.tolerance);
+    for (std::size_t j = 0; j < periods; ++j) {
+      if (dates[j].can_stop) domains[j] = all_accounts;
     }
   }
+  spread(domains, schedule);
 
-  solution.estimates.resize(problem.accounts.size());
-  evaluate(value.excess, problem.accounts, execution, [&](std::size_t i, double excess) {
-    solution.estimates[i] = {.value = value.asymptotes.limit + std::max(excess, 0.0),
-                             .error = budget.error(),
-                             .stop_now = region.contains(problem.accounts[i])};
-  });
-  return solution;
+  Induction induction(periods, settings.tolerance, execution);
+  State state = last_state(dates.back(), domains.back());
+  std::vector<StopRegion> regions(periods);
+  for (std::size_t j = periods; j-- > 0;) {
+    induction.step_back(state, dates[j + 1].claim, dates[j], j, domains[j], most_errors[j]);
+    regions[j] = state.region;
+  }
+  return {.estimates = induction.estimates(state, dates.front().claim, accounts),
+          .boundary = wants_boundary ? boundary_of(schedule, regions) : Boundary{},
+          .effort = state.effort};
+}
+
+std::vector<Solution> solve(const Schedule& trunk, std::span<const Entry> entries,
+                            const Settings& settings, const Execution& execution) {
+  validate(trunk);
+  check(settings);
+  if (entries.empty()) return {};
+  const auto& dates = trunk.dates;
+
+  std::vector<Interval> domains(dates.size(), no_accounts);
+  std::vector<std::vector<std::size_t>> joining(dates.size());
+  std::size_t first = dates.size();
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const auto& [opening, arrival, next, accounts] = entries[i];
+    check(entries[i], trunk);
+    domains[next] = joined(domains[next], reachable(covering(accounts), opening));
+    joining[next].push_back(i);
+    first = std::min(first, next);
+  }
+  spread(domains, trunk);
+
+  Induction induction(dates.size() - first, settings.tolerance, execution);
+  State state = last_state(dates.back(), domains.back());
+  State branch;
+  std::vector<Solution> solutions(entries.size());
+  for (std::size_t j = dates.size() - 1;; --j) {
+    for (const std::size_t i : joining[j]) {
+      const auto& [opening, arrival, next, accounts] = entries[i];
+      branch = state;
+      induction.step_back(branch, arrival, opening, 0, covering(accounts));
+      solutions[i] = {.estimates = induction.estimates(branch, opening.claim, accounts),
+                      .effort = branch.effort};
+    }
+    if (j == first) return solutions;
+    induction.step_back(state, dates[j].claim, dates[j - 1], j - first, domains[j - 1]);
+  }
 }
 
 }  // namespace dbunderpin::quadrature

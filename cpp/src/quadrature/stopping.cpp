@@ -9,17 +9,21 @@ namespace {
 /// Levels this close, relative to their size, are one.
 constexpr double same_level = 1e-13;
 
-/// What stopping pays, beside the asymptotes of holding.
+/// Stands for a level just above 0, which itself means always. It stays positive when rescaled.
+constexpr double least_level = 1e-200;
+
+/// What stopping gains over the asymptotes of holding.
 struct Choice {
-  Choice(const Asymptotes& holding, const Date& date, double rounding_in_amounts)
+  Choice(const Value& holding, const Date& date)
       : shortfall(date.shortfall(0) > 0 ? date.shortfall : Put{}),
-        gain_when_empty(date.stop_value(0) - holding.line.intercept),
-        gain_when_rich(date.stop_cost - holding.limit),
-        rounding(rounding_in_amounts) {}
+        gain_when_empty(date.stop_value(0) - holding.asymptotes.line.intercept),
+        gain_when_rich(date.stop_cost - holding.asymptotes.limit),
+        rounding(32 * epsilon * std::max(holding.greatest_amount, amount_at(date))) {}
 
   Put shortfall;
   double gain_when_empty;
   double gain_when_rich;
+  /// The schedule's amounts are sums of many terms, so a gain within this of 0 is a tie.
   double rounding;
 };
 
@@ -52,77 +56,56 @@ double upper_level(const Value& holding, const Choice& choice) {
 }
 
 StopRegion find_region(const Value& holding, const Choice& choice) {
-  const double strike = choice.shortfall.strike;
   StopRegion region{lower_level(holding, choice), upper_level(holding, choice)};
-  if (region.below >= region.above * (1 - same_level)) {
-    region = always_stop;
-  } else if (region.above == strike) {
+  if (region.below >= region.above * (1 - same_level)) return always_stop;
+  if (region.above == choice.shortfall.strike) {
     // Holding is best at the strike, by too little to move the level off it.
-    region.above = std::max(std::nextafter(strike, infinity), std::numeric_limits<double>::min());
-  }
-  for (const double gain : {choice.gain_when_empty, choice.gain_when_rich}) {
-    if (std::abs(gain) <= choice.rounding) region.error = std::max(region.error, std::abs(gain));
+    region.above = std::max(region.above * (1 + 4 * epsilon), least_level);
   }
   return region;
 }
 
+/// The most that can be lost by calling a gain a tie.
+double cost_of_ties(const Choice& choice) {
+  const auto if_tied = [&](double gain) {
+    return std::abs(gain) <= choice.rounding ? std::abs(gain) : 0;
+  };
+  return std::max(if_tied(choice.gain_when_empty), if_tied(choice.gain_when_rich));
+}
+
+void stop_above(Value& value, double level, const Date& date, const Choice& choice) {
+  if (choice.gain_when_rich > choice.rounding) {
+    value.excess.add(-choice.gain_when_rich);
+    value.size -= choice.gain_when_rich;
+  }
+  value.excess.assign({level, infinity}, {});
+  value.asymptotes.limit = date.stop_cost;
+  value.asymptotes.meets_limit_from = level;
+  value.asymptotes.meets_line_to = std::min(value.asymptotes.meets_line_to, level);
+}
+
+void stop_below(Value& value, double level, const Date& date, const Choice& choice) {
+  const double when_empty = date.stop_cost - value.asymptotes.limit + date.shortfall(0);
+  const double slope = -choice.shortfall.weight;
+  value.excess.assign({0, level}, {when_empty, slope});
+  value.size = std::max(value.size, when_empty);
+  value.asymptotes.line = {date.stop_value(0), slope};
+  value.asymptotes.meets_line_to = level;
+}
+
 }  // namespace
 
-void Asymptotes::add(const Put& put) {
-  if (put(0) == 0) return;
-  line.intercept += put(0);
-  line.slope -= put.weight;
-  meets_line_to = std::min(meets_line_to, put.strike);
-  meets_limit_from = std::max(meets_limit_from, put.strike);
-}
-
-void Asymptotes::step_back(const Date& date) {
-  line.slope *= date.growth;
-  line.intercept += line.slope * date.deposit;
-  const bool constant = meets_limit_from == 0;
-  if (date.variance > 0 && !constant) {
-    // Any account but an empty one may now reach the part that bends.
-    meets_line_to = std::min(meets_line_to, 0.0);
-    meets_limit_from = infinity;
-  }
-  meets_line_to = meets_line_to / date.growth - date.deposit;
-  meets_limit_from = std::max(meets_limit_from / date.growth - date.deposit, 0.0);
-}
-
-void Value::add(const Put& put) {
-  asymptotes.add(put);
-  excess.add(put);
-}
-
-Value stop_value(const Date& date, Interval domain) {
-  Value value{.asymptotes = {.line = {date.stop_cost, 0}, .limit = date.stop_cost},
-              .excess = {.pieces = {{.from = domain.from, .to = domain.to}}}};
-  value.add(date.shortfall);
-  return value;
-}
-
-StopRegion choose(Value& value, const Date& date, double rounding) {
-  auto& [asymptotes, excess] = value;
-  const Choice choice(asymptotes, date, rounding);
+StopRegion choose(Value& value, const Date& date) {
+  const Choice choice(value, date);
   const StopRegion region = find_region(value, choice);
   if (region.above == 0) {
-    value = stop_value(date, excess.domain());
-    return region;
+    value.stop(date, value.excess.domain());
+  } else {
+    if (choice.gain_when_rich >= -choice.rounding) stop_above(value, region.above, date, choice);
+    if (choice.gain_when_empty >= -choice.rounding) stop_below(value, region.below, date, choice);
+    value.greatest_amount = std::max(value.greatest_amount, amount_at(date));
   }
-  if (choice.gain_when_rich >= -rounding) {
-    if (choice.gain_when_rich > rounding) excess.add(-choice.gain_when_rich);
-    excess.assign({region.above, infinity}, {});
-    asymptotes.limit = date.stop_cost;
-    asymptotes.meets_limit_from = region.above;
-    asymptotes.meets_line_to = std::min(asymptotes.meets_line_to, region.above);
-  }
-  if (choice.gain_when_empty >= -rounding) {
-    const double slope = -choice.shortfall.weight;
-    excess.assign({0, region.below},
-                  {date.stop_cost - asymptotes.limit + date.shortfall(0), slope});
-    asymptotes.line = {date.stop_value(0), slope};
-    asymptotes.meets_line_to = region.below;
-  }
+  value.error += cost_of_ties(choice);
   return region;
 }
 

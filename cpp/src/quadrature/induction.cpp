@@ -1,0 +1,96 @@
+#include "quadrature/induction.hpp"
+
+#include <algorithm>
+#include <array>
+
+namespace dbunderpin::quadrature {
+namespace {
+
+/// Bounds the work, on a schedule with thousands of kinks that too little variance leaves sharp.
+constexpr std::size_t most_pieces_in_all = 2'000'000;
+constexpr std::size_t most_pieces_at_least = 200;
+
+/// Evaluates f at many accounts, a vector at a time, by queueing them at their pieces.
+template <class Record>
+void evaluate(const Piecewise& f, std::span<const double> accounts, const Execution& execution,
+              Record record) {
+  constexpr std::size_t length = 32;
+  constexpr std::size_t accounts_per_check = 65'536;
+  struct Queue {
+    std::array<double, length> values;
+    std::array<std::size_t, length> owners;
+    std::size_t count;
+  };
+  const Kernels kernels = active_kernels();
+  std::vector<Queue> queues(f.pieces.size());
+  const auto flush = [&](std::size_t piece) {
+    auto& [values, owners, count] = queues[piece];
+    kernels.evaluate(f.pieces[piece], f.series(f.pieces[piece]), values.data(), count);
+    for (std::size_t i = 0; i < count; ++i) record(owners[i], values[i]);
+    count = 0;
+  };
+  for (std::size_t i = 0; i < accounts.size(); ++i) {
+    if (i % accounts_per_check == 0) execution.check();
+    const std::size_t piece = f.locate(accounts[i]);
+    auto& [values, owners, count] = queues[piece];
+    values[count] = accounts[i];
+    owners[count] = i;
+    if (++count == length) flush(piece);
+  }
+  for (std::size_t piece = 0; piece < queues.size(); ++piece) flush(piece);
+}
+
+/// The rounding in adding the excess to the limit, and in what the caller goes on to do.
+double final_rounding(const Value& value) {
+  return 4 * epsilon * (value.greatest_amount + value.size);
+}
+
+}  // namespace
+
+State last_state(const Date& date, Interval domain) {
+  State state;
+  state.value.stop(date, domain);
+  return state;
+}
+
+Induction::Induction(std::size_t periods, double tolerance, const Execution& execution)
+    : tolerance_(tolerance),
+      most_pieces_(std::max(most_pieces_in_all / (periods + 1), most_pieces_at_least)),
+      execution_(execution),
+      holding_(execution) {}
+
+void Induction::step_back(State& state, const Put& arrival, const Date& date, std::size_t earlier,
+                          Interval domain, double most_error) {
+  execution_.check();
+  Value& value = state.value;
+  value.add(arrival);
+  const double unspent = 0.99 * tolerance_ - value.error - final_rounding(value);
+  const double rounding = 2 * epsilon * value.size;
+  const double share = unspent / static_cast<double>(earlier + 1) - rounding;
+  const double gain_when_rich = date.can_stop ? date.stop_cost - value.asymptotes.limit : 0;
+  const Goal goal{.domain = domain,
+                  .tolerance = std::min(share, most_error),
+                  .size = value.size,
+                  .needed_above = gain_when_rich,
+                  .most_pieces = most_pieces_};
+  value.error += rounding + holding_.step_back(value.excess, date, goal);
+  value.asymptotes.step_back(date);
+  state.effort.nodes = std::max(state.effort.nodes, value.excess.coefficients.size());
+  ++state.effort.steps;
+
+  state.region = date.can_stop ? choose(value, date) : StopRegion{};
+}
+
+std::vector<Estimate> Induction::estimates(const State& state, const Put& claim,
+                                           std::span<const double> accounts) const {
+  const Value& value = state.value;
+  const double error = value.error + final_rounding(value) + epsilon * claim(0);
+  std::vector<Estimate> result(accounts.size(), {.error = error});
+  evaluate(value.excess, accounts, execution_, [&](std::size_t i, double excess) {
+    result[i].value = value.asymptotes.limit + std::max(excess, 0.0) + claim(accounts[i]);
+    result[i].stop_now = state.region.contains(accounts[i]);
+  });
+  return result;
+}
+
+}  // namespace dbunderpin::quadrature
