@@ -47,5 +47,6 @@ void bind_lsm(py::module_& module);
 void bind_solve(py::module_& module);
 void bind_pension_terms(py::module_& module);
 void bind_pension(py::module_& module);
+void bind_membership(py::module_& module);
 
 }  // namespace dbunderpin::bindings

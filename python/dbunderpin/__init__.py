@@ -23,14 +23,19 @@ from dbunderpin._version import __version__ as __version__
 
 # These load on first use, so that importing the package stays quick.
 _LAZY = {
+    "Census": "_census.reading",
+    "read_census": "_census.reading",
     "read_curve": "_readers.curve_file",
     "read_improvement": "_readers.mortality_file",
     "read_mortality": "_readers.mortality_file",
     "read_plan": "_readers.plan_file",
     "read_table": "_readers.table_file",
+    "value_census": "_census.valuing",
 }
 
 if TYPE_CHECKING:
+    from dbunderpin._census.reading import Census, read_census
+    from dbunderpin._census.valuing import value_census
     from dbunderpin._readers.curve_file import read_curve
     from dbunderpin._readers.mortality_file import read_improvement, read_mortality
     from dbunderpin._readers.plan_file import read_plan
@@ -52,6 +57,7 @@ __all__ = [
     "PDE",
     "AccuracyWarning",
     "Assumptions",
+    "Census",
     "Curve",
     "Frontier",
     "Improvement",
@@ -64,6 +70,7 @@ __all__ = [
     "Schedule",
     "Table",
     "Valuation",
+    "read_census",
     "read_curve",
     "read_improvement",
     "read_mortality",
@@ -74,4 +81,5 @@ __all__ = [
     "solve",
     "sweep",
     "value",
+    "value_census",
 ]

@@ -203,3 +203,26 @@ def working(basis: Basis, career: Career) -> list[WorkingRow]: ...
 def simulate(
     basis: Basis, career: Career, balance: float, paths: int, seed: int, threads: int
 ) -> tuple[NDArray[np.float64], NDArray[np.float64], NDArray[np.float64], NDArray[np.float64]]: ...
+
+# Memberships
+
+def arrange(
+    years_to_retirement: ArrayLike,
+    age: ArrayLike,
+    service: ArrayLike,
+    annuity: ArrayLike,
+    method: PdeSettings | QuadratureSettings | LsmSettings,
+) -> tuple[NDArray[np.uint64], NDArray[np.uint64], int]: ...
+def value_members(
+    basis: Basis,
+    years_to_retirement: ArrayLike,
+    age: ArrayLike,
+    service: ArrayLike,
+    annuity: ArrayLike,
+    salary: ArrayLike,
+    balance: ArrayLike,
+    annuities: Sequence[ArrayLike],
+    past_return: float | None,
+    method: PdeSettings | QuadratureSettings | LsmSettings,
+    threads: int,
+) -> NDArray[np.void]: ...

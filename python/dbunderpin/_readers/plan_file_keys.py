@@ -17,6 +17,7 @@ CENSUS_KEYS = (
     "columns",
     "sheet",
     "day_first",
+    "century_start",
     "decimal",
     "skip_invalid",
     "past_return",

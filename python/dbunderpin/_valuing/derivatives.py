@@ -161,7 +161,8 @@ def _difference(case: Case, field: str, method: Method) -> _Difference | None:
     for stencil in _STENCILS:
         try:
             terms = [
-                (weight / step, _moved(case, field, k * step)) for k, weight in stencil.items()
+                (weight / step, shifted_case(case, field, k * step))
+                for k, weight in stencil.items()
             ]
             for _, (moved_plan, _, moved_assumptions) in terms:
                 core_basis(moved_plan, moved_assumptions)
@@ -172,7 +173,7 @@ def _difference(case: Case, field: str, method: Method) -> _Difference | None:
     return None
 
 
-def _moved(case: Case, field: str, by: float) -> Case:
+def shifted_case(case: Case, field: str, by: float) -> Case:
     current: Any = field_value(case, field)
     if by == 0:
         return case

@@ -1,0 +1,61 @@
+#include "dbunderpin/membership.hpp"
+
+#include <utility>
+
+#include "bindings.hpp"
+
+namespace dbunderpin::bindings {
+namespace {
+
+using namespace pension;
+
+using Indices = py::array_t<std::uint32_t, py::array::c_style | py::array::forcecast>;
+
+template <class T, int Flags>
+std::span<const T> view(const py::array_t<T, Flags>& values) {
+  return {values.data(), static_cast<std::size_t>(values.size())};
+}
+
+template <class T>
+py::array_t<T> copied(const std::vector<T>& values) {
+  return py::array_t<T>(static_cast<py::ssize_t>(values.size()), values.data());
+}
+
+}  // namespace
+
+void bind_membership(py::module_& module) {
+  using namespace py::literals;
+
+  PYBIND11_NUMPY_DTYPE(MemberResult, cost, db_cost, dc_cost, option_value, guarantee_cost, error,
+                       balance, switch_now);
+
+  module.def(
+      "arrange",
+      [](const Array& years, const Array& age, const Array& service, const Indices& annuity,
+         const Method& method) {
+        const Careers careers{view(years), view(age), view(service), view(annuity)};
+        const Arrangement made =
+            without_gil(1, [&](const Execution&) { return arrange(careers, method); });
+        return py::make_tuple(copied(made.order), copied(made.family_ends), made.careers);
+      },
+      "years_to_retirement"_a, "age"_a, "service"_a, "annuity"_a, "method"_a);
+
+  module.def(
+      "value_members",
+      [](const std::shared_ptr<Basis>& basis, const Array& years, const Array& age,
+         const Array& service, const Indices& annuity, const Array& salary, const Array& balance,
+         std::vector<std::vector<double>> annuities, std::optional<double> past_return,
+         const Method& method, std::size_t threads) {
+        const Membership members{{view(years), view(age), view(service), view(annuity)},
+                                 view(salary),
+                                 view(balance),
+                                 std::move(annuities)};
+        return copied(without_gil(threads, [&](const Execution& execution) {
+          return value_members(basis, members, past_return, method, execution);
+        }));
+      },
+      "basis"_a, "years_to_retirement"_a, "age"_a, "service"_a, "annuity"_a, "salary"_a,
+      "balance"_a, "annuities"_a, "past_return"_a, "method"_a, "threads"_a);
+}
+
+}  // namespace dbunderpin::bindings

@@ -1,0 +1,142 @@
+#include "dbunderpin/membership.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <stdexcept>
+#include <utility>
+
+#include "pension/membership_balances.hpp"
+#include "pension/membership_order.hpp"
+#include "pension/membership_tails.hpp"
+
+namespace dbunderpin::pension {
+namespace {
+
+// The members from `begin` up to `end`.
+struct Range {
+  std::size_t begin;
+  std::size_t end;
+};
+
+template <class Together>
+std::vector<Range> runs(const Careers& careers, Range whole, Together together) {
+  std::vector<Range> found;
+  for (std::size_t i = whole.begin; i < whole.end; ++i) {
+    if (found.empty() || !together(CareerKey(careers, i - 1), CareerKey(careers, i))) {
+      found.push_back({i, i});
+    }
+    ++found.back().end;
+  }
+  return found;
+}
+
+void require_valid(const Membership& members, bool can_estimate) {
+  validate(members.careers);
+  const std::size_t count = members.careers.annuity.size();
+  if (members.salary.size() != count || members.balance.size() != count) {
+    throw std::invalid_argument("each member needs a salary and a balance");
+  }
+  for (std::size_t i = 0; i < count; ++i) {
+    if (members.careers.annuity[i] >= members.annuities.size()) {
+      throw std::invalid_argument("a member's annuity is not in the list");
+    }
+    if (!(members.salary[i] > 0 && std::isfinite(members.salary[i]))) {
+      throw std::invalid_argument("a salary is out of range");
+    }
+    if (std::isnan(members.balance[i]) && !can_estimate) {
+      throw std::invalid_argument("a balance is missing, and there is no past_return");
+    }
+  }
+}
+
+// Members with one career. Value is homogeneous in balance and salary, so they are one case.
+class Cohort {
+ public:
+  Cohort(const Membership& members, Range range) : members_(members), range_(range) {}
+
+  // The balances are distinct and rising, so that the order of the rows can make no difference.
+  Case make_case(const std::shared_ptr<const Basis>& basis, std::optional<double> past_return) {
+    const auto& [years, age, service, annuity] = members_.careers;
+    const std::size_t first = range_.begin;
+    Case made{basis,
+              {years[first], age[first], service[first], members_.annuities[annuity[first]]}};
+
+    std::optional<double> estimate;
+    for (std::size_t i = range_.begin; i < range_.end; ++i) {
+      const bool missing = std::isnan(members_.balance[i]);
+      if (missing && !estimate) estimate = estimated_balance(*basis, made.career, *past_return);
+      by_ratio_.emplace_back(missing ? *estimate : members_.balance[i] / members_.salary[i], i);
+    }
+    std::sort(by_ratio_.begin(), by_ratio_.end());
+    made.balances.clear();
+    for (const auto& [ratio, member] : by_ratio_) {
+      if (made.balances.empty() || ratio != made.balances.back()) made.balances.push_back(ratio);
+    }
+    return made;
+  }
+
+  void share_out(const Valuation& valuation, std::span<MemberResult> results) const {
+    auto unit = valuation.results.begin();
+    for (std::size_t k = 0; k < by_ratio_.size(); ++k) {
+      const auto [ratio, member] = by_ratio_[k];
+      if (k > 0 && ratio != by_ratio_[k - 1].first) ++unit;
+      const double salary = members_.salary[member];
+      const double balance = members_.balance[member];
+      results[member] = {.cost = salary * unit->cost,
+                         .db_cost = salary * valuation.db_cost,
+                         .dc_cost = salary * valuation.dc_cost,
+                         .option_value = salary * unit->option_value,
+                         .guarantee_cost = salary * unit->guarantee_cost,
+                         .error = salary * unit->error,
+                         .balance = std::isnan(balance) ? salary * ratio : balance,
+                         .switch_now = unit->switch_now};
+    }
+  }
+
+ private:
+  const Membership& members_;
+  Range range_;
+  // Each member's balance per unit of salary, with the member's index.
+  std::vector<std::pair<double, std::size_t>> by_ratio_;
+};
+
+}  // namespace
+
+std::vector<MemberResult> value_members(const std::shared_ptr<const Basis>& basis,
+                                        const Membership& members,
+                                        std::optional<double> past_return, const Method& method,
+                                        const Execution& execution) {
+  if (!basis) throw std::invalid_argument("a membership needs a plan and assumptions");
+  require_valid(members, past_return.has_value());
+  std::vector<MemberResult> results(members.salary.size());
+
+  const auto value_range = [&](Range range, auto value_cases) {
+    std::vector<Cohort> cohorts;
+    std::vector<Case> cases;
+    for (const Range career : runs(members.careers, range, std::equal_to())) {
+      cases.push_back(cohorts.emplace_back(members, career).make_case(basis, past_return));
+    }
+    const std::vector<Valuation> valuations = value_cases(cases);
+    for (std::size_t i = 0; i < cohorts.size(); ++i) cohorts[i].share_out(valuations[i], results);
+  };
+
+  const Range everyone{0, results.size()};
+  const auto* settings = std::get_if<quadrature::Settings>(&method);
+  if (!settings) {
+    value_range(everyone,
+                [&](const auto& cases) { return value(cases, method, false, execution); });
+    return results;
+  }
+  const std::vector<Range> families =
+      runs(members.careers, everyone,
+           [&](const CareerKey& a, const CareerKey& b) { return same_family(a, b, method); });
+  const Execution each = execution.serial();
+  execution.for_each(families.size(), [&](std::size_t i) {
+    value_range(families[i],
+                [&](const auto& cases) { return value_family(cases, *settings, each); });
+  });
+  return results;
+}
+
+}  // namespace dbunderpin::pension

@@ -1,0 +1,47 @@
+"""A census's cells as they were found, in one shape whatever they came from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+NUMBER_FIELDS = ("age", "years_to_retirement", "service", "salary", "balance", "count")
+DATE_FIELDS = ("date_of_birth", "hire_date")
+
+ROW = "row"
+"""The row's number as a spreadsheet shows it, or its place in a table, counted from 1."""
+OTHER = "other"
+"""The first filled cell in the columns that are not read."""
+OVERFLOW = "overflow"
+"""The first filled cell past the end of a text file's header."""
+
+
+@dataclass(frozen=True)
+class Cells:
+    """The rows below the header.
+
+    `table` has ROW, OTHER, OVERFLOW, and a column for each field in `headers`: trimmed text with
+    null for a blank, unless the source's whole column is numeric. Where a source mixes numbers
+    with text, the numbers are also in the column `stored_numbers(field)`.
+    """
+
+    source: str
+    headers: Mapping[str, str]
+    table: pl.DataFrame
+    comma_separated: bool = False
+
+
+def stored_numbers(field: str) -> str:
+    """The name of the column of cells that were stored as numbers, and need no reading."""
+    return f"{field} as stored"
+
+
+def trimmed(text: pl.Expr) -> pl.Expr:
+    """Text without padding, and null if that leaves nothing."""
+    bare = text.str.strip_chars(" \t\r\n\u00a0\u200b\u202f\u3000\ufeff")
+    return pl.when(bare != "").then(bare)
+
+
+def first_filled(names: list[str]) -> pl.Expr:
+    """The first text in these columns."""
+    return pl.coalesce([*(trimmed(pl.col(name)) for name in names), pl.lit(None, pl.String)])

@@ -1,0 +1,75 @@
+"""What is wrong with a census's rows, gathered so that all of it is reported at once."""
+
+from collections.abc import Iterator, Sequence
+
+import polars as pl
+
+from dbunderpin._errors import InputError
+
+_SCHEMA = pl.Schema(
+    {"row": pl.Int64, "id": pl.String, "column": pl.String, "value": pl.String, "reason": pl.String}
+)
+_LONGEST_VALUE = 80
+_MOST_IN_A_MESSAGE = 100
+
+
+def faults_in(rows: pl.DataFrame, column: str, reason: pl.Expr) -> pl.DataFrame:
+    """A fault for each row, id and value. A reason ends a sentence that begins "column = value"."""
+    return rows.select(
+        "row",
+        id=_cut_short("id"),
+        column=pl.lit(column),
+        value=_cut_short("value"),
+        reason=reason,
+    ).cast(_SCHEMA)
+
+
+def in_row_order(faults: Sequence[pl.DataFrame]) -> pl.DataFrame:
+    """All the faults as one table, with only the first that was found in each cell."""
+    together = pl.concat([_SCHEMA.to_frame(), *faults])
+    first = together.unique(["row", "column"], keep="first", maintain_order=True)
+    return first.sort("row", maintain_order=True)
+
+
+def one_per_row(faults: pl.DataFrame) -> pl.DataFrame:
+    """Each bad row under its first fault, whose reason goes on to tell of any others."""
+    others = pl.format("Also, {}", _sentence()).alias("other")
+    return (
+        faults.with_columns(others)
+        .group_by("row", maintain_order=True)
+        .agg(pl.col("id", "column", "value", "reason").first(), pl.col("other").slice(1))
+        .with_columns(reason=pl.concat_list("reason", "other").list.join(" "))
+        .drop("other")
+    )
+
+
+def lines(faults: pl.DataFrame) -> Iterator[str]:
+    """Each fault as a line to read."""
+    member = pl.format(" (id {})", "id").fill_null("")
+    return iter(faults.select(pl.format("row {}{}: {}", "row", member, _sentence())).to_series())
+
+
+def refusal(source: str, faults: pl.DataFrame, rows_read: int, remedy: str) -> InputError:
+    """The error that stops a run, with as many faults as anyone would read."""
+    listed = [f"  {line}" for line in lines(faults.head(_MOST_IN_A_MESSAGE))]
+    unlisted = faults.slice(_MOST_IN_A_MESSAGE).group_by("column", maintain_order=True).len()
+    listed += [f"  and {count:,} more in {column}" for column, count in unlisted.iter_rows()]
+    bad = faults["row"].n_unique()
+    headline = f"{source} has {counted(bad, 'bad row')} out of {rows_read:,}:"
+    return InputError("\n".join([headline, *listed, remedy]))
+
+
+def counted(count: int, noun: str) -> str:
+    """A count with its noun, as in "1 row" and "1,200 rows"."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _sentence() -> pl.Expr:
+    value = pl.format(" = '{}'", "value").fill_null("")
+    return pl.format("{}{} {}", "column", value, "reason")
+
+
+def _cut_short(name: str) -> pl.Expr:
+    text = pl.col(name).cast(pl.String)
+    shortened = text.str.slice(0, _LONGEST_VALUE - 3) + "..."
+    return pl.when(text.str.len_chars() > _LONGEST_VALUE).then(shortened).otherwise(text)

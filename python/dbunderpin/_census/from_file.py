@@ -1,0 +1,213 @@
+"""The cells of a census in a text file, a workbook or a Parquet file."""
+
+import csv
+import io
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from pathlib import Path
+
+import polars as pl
+
+from dbunderpin._census.cells import (
+    NUMBER_FIELDS,
+    OTHER,
+    OVERFLOW,
+    ROW,
+    Cells,
+    first_filled,
+    stored_numbers,
+    trimmed,
+)
+from dbunderpin._census.from_table import table_cells
+from dbunderpin._census.headers import ROWS_TO_SEARCH, Header, likeliest_header, places
+from dbunderpin._census.options import CensusOptions
+from dbunderpin._errors import InputError
+from dbunderpin._inputs.base import shown
+from dbunderpin._readers.delimiter import find_delimiter
+from dbunderpin._readers.files import MEGABYTE, read_bytes, to_utf8
+from dbunderpin._readers.workbook import Workbook, is_workbook
+
+MOST_BYTES = 4000 * MEGABYTE
+MOST_UNPACKED_BYTES = 2000 * MEGABYTE
+MOST_WORKBOOK_CELLS = 100_000_000
+MOST_ROWS = 50_000_000
+MOST_COLUMNS = 2000
+
+_PARQUET_MARK = b"PAR1"
+_SPARE_COLUMNS = 3
+
+
+def file_cells(path: Path, options: CensusOptions) -> Cells:
+    """Reads a file by its content, whatever it is called."""
+    content = read_bytes(path, limit=MOST_BYTES)
+    if is_workbook(content):
+        return _workbook_cells(content, path, options)
+    if options.sheet is not None:
+        raise InputError(f"sheet = {shown(options.sheet)} is set, but {path} is not a workbook.")
+    if content.startswith(_PARQUET_MARK):
+        return _parquet_cells(content, path, options.columns)
+    content = to_utf8(content, path)
+    return _text_cells(content, path, options.columns)
+
+
+def _parquet_cells(content: bytes, path: Path, mapped: Mapping[str, str]) -> Cells:
+    try:
+        table = pl.scan_parquet(content)
+        _check_size(path, table.select(pl.len()).collect().item(), len(table.collect_schema()))
+        return table_cells(table, str(path), mapped)
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        cause = str(error).partition("\n")[0][:100]
+        raise InputError(f"{path} is a damaged Parquet file ({cause}). Export it again.") from None
+
+
+def _workbook_cells(content: bytes, path: Path, options: CensusOptions) -> Cells:
+    book = Workbook(
+        content, path, unpacked_limit=MOST_UNPACKED_BYTES, cell_limit=MOST_WORKBOOK_CELLS
+    )
+    name, text, header = _census_sheet(book, path, options)
+    source = f"{path}, sheet {name!r}"
+    found = places(header, options.columns, source)
+    # Only a cell that is stored as a number can be read as true or false.
+    (numbers, truths), first_column = book.cells(name, "float", "boolean")
+    stored = [
+        pl.when(truths[:, place].is_not_null() & ~text[:, place].is_in(["true", "false"]))
+        .then(numbers[:, place])
+        .alias(stored_numbers(field))
+        for field, place in found.items()
+        if field in NUMBER_FIELDS
+    ]
+    text = _with_errors(text, book.errors(name), first_column)
+    table = text.select(*_selection(text.columns, found, text.width), *stored)
+    return Cells(source, _names(header, found), _below(header, table.lazy(), 1))
+
+
+def _with_errors(
+    text: pl.DataFrame, errors: Mapping[tuple[int, int], str], first_column: int
+) -> pl.DataFrame:
+    """Puts back cells such as #DIV/0!, which would otherwise pass for blanks."""
+    by_place: dict[int, dict[int, str]] = defaultdict(dict)
+    for (row, column), error in errors.items():
+        by_place[column - first_column][row] = error
+    return text.with_columns(
+        text[:, place].scatter(list(cells), list(cells.values()))
+        for place, cells in by_place.items()
+    )
+
+
+def _census_sheet(
+    book: Workbook, path: Path, options: CensusOptions
+) -> tuple[str, pl.DataFrame, Header]:
+    """The sheet that is asked for, or else the only one with a census's header."""
+    names = book.sheet_names if options.sheet is None else [book.sheet_name(options.sheet)]
+    best: tuple[str, pl.DataFrame, Header] | None = None
+    for name in names:
+        (text,), _ = book.cells(name, "string")
+        _check_size(path, text.height, text.width)
+        top = [[(cell or "").strip() for cell in row] for row in text.head(ROWS_TO_SEARCH).rows()]
+        header = likeliest_header(top, options.columns)
+        if best and not best[2].missing and not header.missing:
+            raise InputError(
+                f"{path} has members on more than one sheet: {best[0]!r} and {name!r}. "
+                f"Choose with the option sheet, as in sheet = {best[0]!r}."
+            )
+        if not best or len(header.missing) < len(best[2].missing):
+            best = name, text, header
+    if not best:
+        raise InputError(f"{path} has no sheet of cells. Check that it is the right file.")
+    return best
+
+
+def _text_cells(content: bytes, path: Path, mapped: Mapping[str, str]) -> Cells:
+    delimiter, declaration = find_delimiter(content)
+    content = content[declaration:]
+    top = [
+        [cell.strip() for cell in row]
+        for row in islice(_records(content, delimiter, path), ROWS_TO_SEARCH)
+    ]
+    header = likeliest_header(top, mapped)
+    width = max(map(len, top), default=0)
+    _check_size(path, content.count(b"\n"), width)
+    found = places(header, mapped, str(path))
+    names = [str(place) for place in range(width + _SPARE_COLUMNS)]
+
+    def read(text: bytes) -> pl.DataFrame:
+        scan = pl.scan_csv(
+            text,
+            has_header=False,
+            separator=delimiter,
+            schema=dict.fromkeys(names, pl.String),
+            missing_columns="insert",
+            truncate_ragged_lines=True,
+        )
+        selected = scan.select(_selection(names, found, len(header.cells)))
+        return _below(header, selected, 2 if declaration else 1)
+
+    try:
+        if _has_padded_quotes(content, delimiter):
+            raise pl.exceptions.ComputeError
+        table = read(content)
+    except pl.exceptions.PolarsError:
+        table = read(_with_standard_quoting(content, delimiter, path))
+    return Cells(str(path), _names(header, found), table, comma_separated=delimiter == ",")
+
+
+def _has_padded_quotes(content: bytes, delimiter: str) -> bool:
+    return b'"' in content and bool(re.search(re.escape(delimiter.encode()) + b' +"', content))
+
+
+def _with_standard_quoting(content: bytes, delimiter: str, path: Path) -> bytes:
+    """Python's parser is slower than that of polars, but takes a stray quote as Excel does."""
+    text = io.StringIO()
+    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
+    writer.writerows(_records(content, delimiter, path))
+    return text.getvalue().encode()
+
+
+def _records(content: bytes, delimiter: str, path: Path) -> Iterator[list[str]]:
+    lines = (line.decode() for line in io.BytesIO(content))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    start = 1
+    try:
+        for record in reader:
+            if reader.line_num > start and _swallowed_a_row(record, delimiter):
+                raise csv.Error
+            yield record
+            start = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"{path}, line {start}: has a quotation mark that is never closed, a stray line end "
+            "or a cell far too long. Mend the line, or save the file again as CSV."
+        ) from None
+
+
+def _swallowed_a_row(record: list[str], delimiter: str) -> bool:
+    """Whether a cell of several lines holds enough delimiters to have taken in a member."""
+    return any(line.count(delimiter) >= 3 for cell in record for line in cell.split("\n")[1:])
+
+
+def _selection(names: list[str], found: Mapping[str, int], width: int) -> list[pl.Expr]:
+    unread = [name for place, name in enumerate(names[:width]) if place not in found.values()]
+    return [
+        *(trimmed(pl.col(names[place])).alias(field) for field, place in found.items()),
+        first_filled(unread).alias(OTHER),
+        first_filled(names[width:]).alias(OVERFLOW),
+    ]
+
+
+def _below(header: Header, table: pl.LazyFrame, first_row: int) -> pl.DataFrame:
+    return table.with_row_index(ROW, first_row).slice(header.index + 1).collect()
+
+
+def _names(header: Header, found: Mapping[str, int]) -> dict[str, str]:
+    return {field: header.cells[place] for field, place in found.items()}
+
+
+def _check_size(path: Path, rows: int, columns: int) -> None:
+    for count, limit, noun in ((rows, MOST_ROWS, "rows"), (columns, MOST_COLUMNS, "columns")):
+        if count > limit:
+            raise InputError(
+                f"{path} has {count:,} {noun}, past the limit of {limit:,}. "
+                "Check that it is the right file, or cut it down."
+            )

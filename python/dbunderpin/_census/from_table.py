@@ -1,0 +1,83 @@
+"""The cells of a census in a polars or pandas table. Neither needs pyarrow."""
+
+import numbers
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from dbunderpin._census.cells import (
+    NUMBER_FIELDS,
+    OTHER,
+    OVERFLOW,
+    ROW,
+    Cells,
+    stored_numbers,
+    trimmed,
+)
+from dbunderpin._census.headers import likeliest_header, places
+from dbunderpin._errors import InputError
+
+
+def table_cells(table: pl.LazyFrame, source: str, mapped: Mapping[str, str]) -> Cells:
+    """The cells of a polars table."""
+    names = table.collect_schema().names()
+    found = places(likeliest_header([names], mapped), mapped, source)
+    chosen = table.select(pl.nth(place).alias(field) for field, place in found.items()).collect()
+    return _cells(source, {field: names[place] for field, place in found.items()}, chosen)
+
+
+def pandas_cells(table: Any, source: str, mapped: Mapping[str, str]) -> Cells:
+    """The cells of a pandas table, in which a named index counts as a column."""
+    levels = [name for name in table.index.names if name is not None and name not in table.columns]
+    if levels:
+        table = table.reset_index(levels)
+    names = [str(name) for name in table.columns]
+    found = places(likeliest_header([names], mapped), mapped, source)
+    columns = [
+        column
+        for field, place in found.items()
+        for column in _from_pandas(field, table.iloc[:, place])
+    ]
+    headers = {field: names[place] for field, place in found.items()}
+    return _cells(source, headers, pl.DataFrame(columns))
+
+
+def _from_pandas(field: str, column: Any) -> list[pl.Series]:
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iuf":
+        return [pl.Series(field, column.to_numpy())]
+    cells = column.to_numpy(dtype=object).copy()
+    cells[column.isna().to_numpy()] = None
+    text = pl.Series(field, [cell if cell is None else str(cell) for cell in cells], pl.String)
+    if field not in NUMBER_FIELDS:
+        return [text]
+    is_number = [isinstance(cell, numbers.Number) for cell in cells]
+    stored = text.cast(pl.Float64, strict=False).set(~pl.Series(is_number, dtype=pl.Boolean), None)
+    return [text, stored.alias(stored_numbers(field))]
+
+
+def _cells(source: str, headers: Mapping[str, str], table: pl.DataFrame) -> Cells:
+    nothing = pl.lit(None, pl.String)
+    plain = [_plain(table[field], header, source) for field, header in headers.items()]
+    table = table.with_columns(*plain, nothing.alias(OTHER), nothing.alias(OVERFLOW))
+    return Cells(source, headers, table.with_row_index(ROW, 1))
+
+
+def _plain(column: pl.Series, header: str, source: str) -> pl.Expr:
+    """A column as text or, where it is to be a number or an id, as the numbers that it holds."""
+    field, dtype = column.name, column.dtype
+    cells = pl.col(field)
+    if dtype.is_nested() or dtype in (pl.Object, pl.Binary, pl.Duration, pl.Time):
+        raise InputError(f"{source}: column {header!r} holds {dtype}. Give numbers, dates or text.")
+    if dtype.is_float():
+        cells = cells.fill_nan(None)
+    if dtype.is_numeric() and field in NUMBER_FIELDS:
+        return cells.cast(pl.Float64)
+    if dtype.is_integer() and field == "id":
+        return cells
+    if dtype == pl.Datetime:
+        cells = cells.dt.date()
+    text = cells.cast(pl.String)
+    # One blank turns a column of whole numbers into floats.
+    return trimmed(text.str.strip_suffix(".0") if dtype.is_float() else text).alias(field)

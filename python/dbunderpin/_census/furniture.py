@@ -1,0 +1,100 @@
+"""Sets aside the rows that are not members: blanks, repeated headers, totals and footnotes."""
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import polars as pl
+
+from dbunderpin._census.cells import ROW, Cells
+from dbunderpin._census.faults import counted
+from dbunderpin._census.numbers import readings
+from dbunderpin._inputs.base import shown
+
+TOTAL = r"(?i)^(?:(?:grand|sub|plan|overall)[- ]?)?(?:totals?|sum|summe|gesamt|average)(?:$|[ :(])"
+
+_LONGEST_FOOT = 50
+_REMARK = re.compile(r"[#*(`].*|.*: .*|end of .*|[-=_ ]{3,}", re.IGNORECASE | re.DOTALL)
+_AMOUNTS = ("salary", "balance", "count")
+
+
+def only_members(cells: Cells) -> tuple[Cells, list[str]]:
+    """The rows that are meant as members, and a note of each other row that held anything."""
+    table, notes = cells.table, []
+    is_blank = pl.all_horizontal(pl.exclude(ROW).is_null())
+    if table["id"].has_nulls():
+        table = table.filter(~is_blank)
+    if table["id"].dtype == table["salary"].dtype == pl.String:
+        repeats = table["id"].eq_missing(cells.headers["id"])
+        repeats &= table["salary"].eq_missing(cells.headers["salary"])
+        if repeats.any():
+            notes.append(f"The header is repeated in {counted(int(repeats.sum()), 'row')}.")
+            table = table.filter(~repeats)
+    foot_notes = _foot(table, list(cells.headers))
+    return replace(cells, table=table.head(table.height - len(foot_notes))), notes + foot_notes
+
+
+def _foot(table: pl.DataFrame, fields: list[str]) -> list[str]:
+    """A note for each of the last rows that are no members, in the file's order."""
+    start = table.height
+    while start > max(1, table.height - _LONGEST_FOOT):
+        row = table.row(start - 1, named=True)
+        if not (_is_bare(row, fields) or _has_total_label(row, fields) or _words_alone(row)):
+            break
+        start -= 1
+
+    notes: list[str] = []
+    for index in range(start, table.height):
+        note = _note(table.head(index - len(notes)), table.slice(index, 1), fields)
+        notes = [*notes, note] if note else []
+    return notes
+
+
+def _note(above: pl.DataFrame, candidate: pl.DataFrame, fields: list[str]) -> str | None:
+    """What a row is, unless it may be a member whose cells are missing."""
+    row = candidate.row(0, named=True)
+    is_labelled = _has_total_label(row, fields)
+    if is_labelled or _is_bare(row, fields):
+        totals = f"Row {row[ROW]} was taken as a row of totals."
+        if _adds_up(pl.concat([above, candidate])):
+            return f"{totals} Its salary agrees with the sum of the rows above."
+        if row["salary"] is not None:
+            totals += f" Its salary, {row['salary']}, is not the sum of the rows above."
+        return totals if is_labelled else None
+    words = _words_alone(row)
+    stands_apart = row[ROW] > above[ROW][-1] + 1
+    if _REMARK.fullmatch(words) or (stands_apart and " " in words):
+        return f"Row {row[ROW]} was taken as a footnote: {shown(words)}."
+    return None
+
+
+def _is_bare(row: Mapping[str, Any], fields: list[str]) -> bool:
+    """Whether it has amounts, and nothing that tells of one person."""
+    personal = (row[field] for field in fields if field not in _AMOUNTS)
+    return row["salary"] is not None and all(cell is None for cell in personal)
+
+
+def _has_total_label(row: Mapping[str, Any], fields: list[str]) -> bool:
+    # A member's name or employer might be "Total" too.
+    labels = row.values() if row["id"] is None else (row[field] for field in fields)
+    return any(isinstance(label, str) and re.match(TOTAL, label) for label in labels)
+
+
+def _words_alone(row: Mapping[str, Any]) -> str:
+    """The row's text, if it has one cell, or a remark that a comma has cut in two or three."""
+    filled = [cell for name, cell in row.items() if name != ROW and cell is not None]
+    if not filled or not all(isinstance(cell, str) for cell in filled):
+        return ""
+    is_remark = len(filled) <= 3 and " " in filled[0] and _REMARK.fullmatch(filled[0])
+    return ", ".join(filled) if len(filled) == 1 or is_remark else ""
+
+
+def _adds_up(table: pl.DataFrame) -> bool:
+    """Whether the last salary is the sum of those before it, to within their rounding."""
+    return any(
+        math.isclose(column[-1], column[:-1].sum(), rel_tol=1e-5)
+        for column in readings(table, "salary").by_mark.values()
+        if column[-1] is not None
+    )

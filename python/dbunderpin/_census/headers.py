@@ -1,0 +1,115 @@
+"""Finds a census's header row, and which of its columns is which."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from dbunderpin._errors import InputError, suggestion
+from dbunderpin._inputs.base import shown
+from dbunderpin._readers.spelling import heading
+
+ROWS_TO_SEARCH = 200
+
+# Headers are compared without case, spaces or punctuation.
+_ALIASES = {
+    "id": r"(member|membership|employee|emp|ee|participant|person|staff|payroll|record)?"
+    r"(id|identifier|no|num|nbr|number|ref|reference)|member|employee|ssn|nino",
+    "age": r"(current|attained|exact|member)?age",
+    "date_of_birth": r"dob|dateofbirth|birth(date|dt|day)?|born",
+    "years_to_retirement": r"(years|yrs)toretire(ment)?|ytr",
+    "service": r"(years|yrs)?(of)?(pensionable|credited|past|total)?(service|svc)|yos|tenure",
+    "hire_date": r"djs|djf|doh|doj|hired|joined|(hire|join|joining|entry|start|employment)(date|dt)"
+    r"|date(of)?(hired?|joined|joining|entry|employment)(scheme|plan|fund)?",
+    "salary": r"(annual|current|pensionable|base|basic)?(salary|sal|pay|earnings|comp(ensation)?)",
+    "balance": r"(current|dc)?(account|acct|fund)?(balance|bal)|(dc)?(account|fund|pot)value"
+    r"|dc(account|fund|pot)",
+    "sex": r"sex|gender",
+    "count": r"(head|member)?count|lives|(number|no)of(members|lives)|members|weighting",
+}
+FIELDS = tuple(_ALIASES)
+
+# Only a unit that changes nothing may follow a name: "Service (months)" is not service.
+_HARMLESS_UNIT = (
+    r"((in)?(years|yrs)|annual|pa|peryear|perannum|usd|gbp|eur|cad|aud|nzd|chf|mf|fm"
+    r"|ddmmyy(yy)?|mmddyy(yy)?|yyyymmdd)?"
+)
+_NEEDED = (
+    ("id",),
+    ("age", "date_of_birth", "years_to_retirement"),
+    ("service", "hire_date"),
+    ("salary",),
+)
+_MOST_HEADERS_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class Header:
+    """A row that may be the header, and the places in it that each field could be read from."""
+
+    index: int
+    cells: Sequence[str]
+    candidates: Mapping[str, Sequence[int]]
+
+    @property
+    def missing(self) -> list[tuple[str, ...]]:
+        """The needs that it does not meet, each as the fields that would do."""
+        return [need for need in _NEEDED if not any(field in self.candidates for field in need)]
+
+
+def likeliest_header(rows: Sequence[Sequence[str]], mapped: Mapping[str, str]) -> Header:
+    """The first row that names the most of a census's columns."""
+    best = Header(0, [], {})
+    for index, cells in enumerate(rows[:ROWS_TO_SEARCH]):
+        header = Header(index, cells, _candidates(cells, mapped))
+        if not header.missing:
+            return header
+        if len(header.candidates) > len(best.candidates) or not any(best.cells):
+            best = header
+    return best
+
+
+def places(header: Header, mapped: Mapping[str, str], source: str) -> dict[str, int]:
+    """The index of each field's column. Refuses a header that lacks one, or offers two."""
+    named = [cell for cell in header.cells if cell]
+    for field, name in mapped.items():
+        if field not in header.candidates:
+            raise InputError(
+                f"{source} has no column {shown(name)}, which columns gives for {field}. "
+                f"{suggestion(name, named[:_MOST_HEADERS_SHOWN])}"
+            )
+    if missing := header.missing:
+        raise InputError(
+            f"{source} has no column for {', nor for '.join(map(' or '.join, missing))}. Its "
+            f"header seems to be: {', '.join(map(shown, named[:_MOST_HEADERS_SHOWN])) or 'blank'}. "
+            f'Add the column, or name it in the option columns, as in {missing[0][0]} = "...".'
+        )
+    for field, found in header.candidates.items():
+        if len(found) > 1:
+            rivals = " and ".join(shown(header.cells[place]) for place in found[:3])
+            raise InputError(
+                f"{source} has more than one column for {field}: {rivals}. Rename one, or choose "
+                f"in the option columns, as in {field} = {shown(header.cells[found[0]])}."
+            )
+    return {field: found[0] for field, found in header.candidates.items()}
+
+
+def _candidates(cells: Sequence[str], mapped: Mapping[str, str]) -> dict[str, list[int]]:
+    keys = {place: _key(cell) for place, cell in enumerate(cells) if cell}
+    found = {
+        field: [place for place in keys if cells[place] == name]
+        or [place for place, key in keys.items() if key == _key(name)]
+        for field, name in mapped.items()
+    }
+    taken = {place for claimed in found.values() for place in claimed}
+    free = {place: key for place, key in keys.items() if place not in taken}
+    # To name one of two columns that say the same thing is to choose it over the other.
+    passed_over = {field for need in _NEEDED if mapped.keys() & need for field in need}
+    for field in (field for field in FIELDS if field not in {*mapped, *passed_over}):
+        alias = re.compile(f"({_ALIASES[field]}){_HARMLESS_UNIT}")
+        exact = [place for place, key in free.items() if key == _key(field)]
+        found[field] = exact or [place for place, key in free.items() if alias.fullmatch(key)]
+    return {field: found[field] for field in FIELDS if found.get(field)}
+
+
+def _key(cell: str) -> str:
+    return heading(cell[:200].replace("#", " no ").replace("%", " percent ")).replace("_", "")

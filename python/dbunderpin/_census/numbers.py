@@ -1,0 +1,142 @@
+"""Reads columns of numbers, with the decimal mark that the file itself shows."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import polars as pl
+
+from dbunderpin._census.cells import NUMBER_FIELDS, ROW, Cells, stored_numbers
+from dbunderpin._errors import InputError
+from dbunderpin._inputs.base import shown
+
+MARKS = (".", ",")
+
+_MONEY = ("salary", "balance")
+_YEARS = ("age", "years_to_retirement", "service")
+_CURRENCY = (
+    r"(?:(?:US|CA?|AU?|NZ|HK|S|R)?\p{Sc}|USD|GBP|EUR|CAD|AUD|NZD|CHF|JPY|ZAR|[SDN][EKO]K|kr\.?)"
+)
+_UNITS = dict.fromkeys(_MONEY, _CURRENCY) | dict.fromkeys(_YEARS, r"(?i:years?|yrs?)")
+# Excel's accounting format shows zero as a dash beside the currency.
+_ACCOUNTING_ZERO = r"^(?:\p{Sc} *- *|- *\p{Sc})$"
+_THOUSANDS_OR_DECIMAL = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
+_SPELLINGS = {
+    mark: rf"^[-+]?(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other} '][0-9]{{3}})+{lakhs})"
+    rf"(?:[{mark}][0-9]*)?(?:[eE][-+]?[0-9]+)?$"
+    for mark, other, lakhs in ((".", ",", r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}"), (",", ".", ""))
+}
+
+
+@dataclass(frozen=True)
+class Readings:
+    """A column's numbers under each decimal mark, with null where a cell is none under it."""
+
+    by_mark: Mapping[str, pl.Series]
+
+    def first_only_with(self, mark: str) -> int | None:
+        """The first cell that is a number under this mark alone, and so shows it."""
+        mine, other = self.by_mark[mark], self.by_mark[_other(mark)]
+        return _first(mine.is_not_null() & other.is_null())
+
+    def first_in_doubt(self) -> int | None:
+        """The first cell, such as 1,234, that is a different number under each mark."""
+        return _first(self.by_mark["."] != self.by_mark[","])
+
+
+def read_numbers(cells: Cells, decimal: str | None) -> dict[str, pl.Series]:
+    """Each numeric field, with null where a cell is not a number."""
+    fields = [field for field in NUMBER_FIELDS if field in cells.headers]
+    columns = {field: readings(cells.table, field) for field in fields}
+    if decimal:
+        return {field: column.by_mark[decimal] for field, column in columns.items()}
+    marks = {field: _mark_shown(cells, field, column) for field, column in columns.items()}
+    elsewhere = {mark for mark in marks.values() if mark} or _mark_implied(cells, columns)
+    for field, column in columns.items():
+        doubtful = None if marks[field] else column.first_in_doubt()
+        if doubtful is not None and len(elsewhere) != 1:
+            one, other = (f"{column.by_mark[mark][doubtful]:g}" for mark in MARKS)
+            raise InputError(
+                f"{cells.source}: {_cell(cells, field, doubtful)} is ambiguous, as its mark may be "
+                f'for thousands or decimals. Set the option decimal to "." for {one}, or to "," '
+                f"for {other}."
+            )
+    usual = min(elsewhere, default=".")
+    return {field: column.by_mark[marks[field] or usual] for field, column in columns.items()}
+
+
+def readings(table: pl.DataFrame, field: str) -> Readings:
+    """Plain numbers are cast in bulk, and only the rest meet the patterns for other spellings."""
+    text = table[field]
+    if text.dtype != pl.String:
+        return Readings(dict.fromkeys(MARKS, text))
+    plain = text.cast(pl.Float64, strict=False)
+    has_point = text.str.contains(".", literal=True)
+    by_mark = {".": plain, ",": plain.set(has_point.fill_null(False), None)}
+    awkward = plain.is_null() & text.is_not_null()
+    if has_point.any() and field not in _YEARS:
+        awkward |= text.str.contains(_THOUSANDS_OR_DECIMAL)
+    if len(where := awkward.arg_true()):
+        bare = _without_units(text.gather(where), field)
+        for mark in MARKS:
+            by_mark[mark] = by_mark[mark].clone().scatter(where, _spelt_with(mark, bare, field))
+    if stored_numbers(field) in table.columns:
+        stored = table[stored_numbers(field)]
+        by_mark = {mark: stored.fill_null(numbers) for mark, numbers in by_mark.items()}
+    return Readings(by_mark)
+
+
+def _without_units(text: pl.Series, field: str) -> pl.Series:
+    if (text.str.len_bytes() != text.str.len_chars()).any():
+        text = text.str.normalize("NFKC").str.replace_many(["\u2212", "\u2019"], ["-", "'"])
+    text = text.str.replace(_ACCOUNTING_ZERO, "0").str.replace(r"^\((.*)\)$", "-$1")
+    if unit := _UNITS.get(field):
+        is_signed = text.str.starts_with("-")
+        text = text.str.strip_prefix("-").str.replace(rf"^{unit} *| *{unit}$", "")
+        text = ("-" + text).zip_with(is_signed, text)
+    return text
+
+
+def _spelt_with(mark: str, text: pl.Series, field: str) -> pl.Series:
+    digits = text.str.replace_many([_other(mark), " ", "'", mark], ["", "", "", "."])
+    numbers = digits.cast(pl.Float64, strict=False)
+    fits = text.str.contains(_SPELLINGS[mark])
+    if field in _YEARS:  # They never run to thousands.
+        fits &= ~text.str.contains(_other(mark), literal=True)
+    return numbers.set(~fits, None)
+
+
+def _mark_shown(cells: Cells, field: str, column: Readings) -> str | None:
+    point, comma = (column.first_only_with(mark) for mark in MARKS)
+    if point is not None and comma is not None:
+        raise InputError(
+            f"{cells.source} mixes decimal marks: {_cell(cells, field, point)} has a point, and "
+            f'{_cell(cells, field, comma)} has a comma. Mend one, or set the option decimal to "." '
+            'or "," so that the others count as bad rows.'
+        )
+    return "." if point is not None else "," if comma is not None else None
+
+
+def _mark_implied(cells: Cells, columns: Mapping[str, Readings]) -> set[str]:
+    """Where no figure shows the mark: $1,234 is in thousands, and 1.234 between commas is not."""
+    doubtful = {
+        field: cells.table[field][index]
+        for field, column in columns.items()
+        if (index := column.first_in_doubt()) is not None
+    }
+    if any(cell.startswith(("$", "£")) and "," in cell for cell in doubtful.values()):
+        return {"."}
+    only_points = not any("," in cell for cell in doubtful.values())
+    return {"."} if cells.comma_separated and only_points and "salary" not in doubtful else set()
+
+
+def _cell(cells: Cells, field: str, index: int) -> str:
+    row, value = cells.table[ROW][index], cells.table[field][index]
+    return f"{cells.headers[field]} = {shown(value)} in row {row}"
+
+
+def _first(holds: pl.Series) -> int | None:
+    return holds.fill_null(False).arg_max() if holds.any() else None
+
+
+def _other(mark: str) -> str:
+    return "," if mark == "." else "."

@@ -1,0 +1,80 @@
+"""Sums over members, each weighted by its `count`."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from dbunderpin._valuing.results import AMOUNTS
+
+BAND_YEARS = 5
+
+
+@dataclass(frozen=True)
+class Totals:
+    """The amounts of a membership, or of a part of one."""
+
+    guarantee_cost: float
+    cost: float
+    option_value: float
+    db_cost: float
+    dc_cost: float
+    error: float
+    """The members' errors added up, which holds however they are correlated."""
+    head_count: float
+    payroll: float
+    switch_now: float
+    """The head count of those who should."""
+
+
+@dataclass(frozen=True)
+class Tally:
+    """One line of a reconciliation."""
+
+    rows: int
+    head_count: float
+    payroll: float
+    balances: float
+
+
+def counted_in(members: pl.DataFrame) -> pl.DataFrame:
+    """The members with a `count`, which is 1 unless the census says otherwise."""
+    return members if "count" in members.columns else members.with_columns(count=1.0)
+
+
+def totals_of(valued: pl.DataFrame) -> Totals:
+    """The totals of members who have their results beside them."""
+    return Totals(**counted_in(valued).select(_sums()).row(0, named=True))
+
+
+def totals_by_band(valued: pl.DataFrame, field: str) -> dict[int, Totals]:
+    """Totals by each five-year band's first year, from the lowest band in use to the highest."""
+    band = ((pl.col(field) + 1e-9) // BAND_YEARS * BAND_YEARS).cast(pl.Int32).alias("band")
+    rows = counted_in(valued).group_by(band).agg(_sums()).to_dicts()
+    found = {row.pop("band"): Totals(**row) for row in rows}
+    nobody = Totals(**dict.fromkeys(rows[0], 0.0))
+    return {
+        start: found.get(start, nobody) for start in range(min(found), max(found) + 1, BAND_YEARS)
+    }
+
+
+def tally_of(members: pl.DataFrame) -> Tally:
+    """A cell that could not be read adds nothing."""
+    sums = counted_in(members).select(
+        rows=pl.len(),
+        head_count=pl.col("count").sum(),
+        payroll=_weighted("salary"),
+        balances=_weighted("balance"),
+    )
+    return Tally(**sums.row(0, named=True))
+
+
+def _sums() -> list[pl.Expr]:
+    return [
+        *(_weighted(name) for name in (*AMOUNTS, "error", "switch_now")),
+        pl.col("count").sum().alias("head_count"),
+        _weighted("salary").alias("payroll"),
+    ]
+
+
+def _weighted(name: str) -> pl.Expr:
+    return (pl.col(name) * pl.col("count")).sum()

@@ -1,0 +1,66 @@
+"""A census run as the sheets of a workbook."""
+
+import polars as pl
+
+from dbunderpin._census.faults import one_per_row
+from dbunderpin._census.run import Run
+from dbunderpin._census.valuing import results_of
+from dbunderpin._outputs.digits import supported_decimals
+from dbunderpin._outputs.workbook import Sheet
+from dbunderpin._valuing.results import AMOUNTS
+
+_LONGEST_CELL = 32_767
+
+
+def results_sheet(run: Run) -> Sheet:
+    """One row for each member."""
+    money = _money_format(run)
+    formats = dict.fromkeys(AMOUNTS, money) | {"error": "0.0E+00"}
+    return Sheet("Results", results_of(run.valued), formats)
+
+
+def further_sheets(run: Run) -> list[Sheet]:
+    """Totals, assumptions and rejected rows."""
+    totals_formats = {"amount": _money_format(run), "share_of_payroll": "0.00%", "number": "#,##0"}
+    return [
+        Sheet("Totals", _totals(run), totals_formats),
+        Sheet("Assumptions", _assumptions(run)),
+        Sheet("Rejected", one_per_row(run.intake.faults), {"row": "0"}),
+    ]
+
+
+def _money_format(run: Run) -> str:
+    decimals = max(supported_decimals(0, run.totals.payroll / run.totals.head_count), 2)
+    return f"#,##0.{'0' * decimals}"
+
+
+def _totals(run: Run) -> pl.DataFrame:
+    totals = vars(run.totals)
+    rows = [
+        {"item": name, "amount": totals[name], "share_of_payroll": totals[name] / totals["payroll"]}
+        for name in ("guarantee_cost", "cost", "option_value", "db_cost", "dc_cost", "error")
+    ]
+    rows.append({"item": "members who should switch now", "number": totals["switch_now"]})
+    tallies = run.reconciliation | {"with estimated balances": run.estimated}
+    for stage, tally in tallies.items():
+        rows += [
+            {"item": f"rows {stage}", "number": tally.rows},
+            {"item": f"head count {stage}", "number": tally.head_count},
+            {"item": f"payroll {stage}", "amount": tally.payroll},
+            {
+                "item": f"balances {stage}".replace(" with estimated balances", " estimated"),
+                "amount": tally.balances,
+            },
+        ]
+    numbers = dict.fromkeys(("amount", "share_of_payroll", "number"), pl.Float64)
+    return pl.DataFrame(rows, schema={"item": pl.String, **numbers})
+
+
+def _assumptions(run: Run) -> pl.DataFrame:
+    rows = [
+        (section, name, value[start : start + _LONGEST_CELL])
+        for section, name, value in run.entries()
+        for start in range(0, max(len(value), 1), _LONGEST_CELL)
+    ]
+    rows += [("note", "", note) for note in run.intake.notes]
+    return pl.DataFrame(rows, schema=["section", "name", "value"], orient="row")

@@ -1,0 +1,39 @@
+"""A membership's totals as text."""
+
+from dataclasses import dataclass
+
+from dbunderpin._outputs.digits import amount, error_bound, supported_decimals
+
+# Salaries are in a currency from here up, and more likely in units of salary below.
+_WHOLE_MONEY_FROM = 10_000
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Formats that suit the size of the payroll."""
+
+    payroll: float
+
+    @property
+    def _decimals(self) -> int:
+        return 0 if self.payroll >= _WHOLE_MONEY_FROM else supported_decimals(0, self.payroll)
+
+    def money(self, number: float, *, signed: bool = False) -> str:
+        return amount(number, self._decimals, signed=signed)
+
+    def share(self, number: float, *, signed: bool = False) -> str:
+        """As a share of one year's payroll."""
+        return f"{amount(100 * number / self.payroll, 2, signed=signed)}%"
+
+    def error(self, error: float) -> str:
+        """Rounded up, and never finer than the amounts that it goes with."""
+        return error_bound(max(error, 10.0**-self._decimals))
+
+    @staticmethod
+    def rounded(number: float, error: float) -> float:
+        """Without the digits that its error makes meaningless."""
+        return round(number, supported_decimals(error / 10)) if error else number
+
+    @staticmethod
+    def heads(count: float) -> str:
+        return amount(count, 0 if abs(count - round(count)) < 1e-6 else 2)

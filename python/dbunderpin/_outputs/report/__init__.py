@@ -1,0 +1,98 @@
+"""A census run as one self-contained web page."""
+
+import datetime
+from collections.abc import Sequence
+from itertools import groupby
+from pathlib import Path
+
+import jinja2
+import numpy as np
+
+from dbunderpin._census import comparisons
+from dbunderpin._census.faults import counted, one_per_row
+from dbunderpin._census.run import Run
+from dbunderpin._census.totals import BAND_YEARS, totals_by_band
+from dbunderpin._census.valuing import Workers
+from dbunderpin._outputs.atomic import replacing
+from dbunderpin._outputs.figures import Figures
+from dbunderpin._outputs.report.charts import Axis, Line, brief
+from dbunderpin._outputs.terminal import inert
+from dbunderpin._version import __version__
+
+_MOST_REJECTED_ROWS = 100
+_LONGEST_ENTRY = 20_000
+
+
+def write_report(path: Path, run: Run, workers: Workers) -> None:
+    """Does the further valuations that the page needs, and writes it."""
+    page = _environment().get_template("page.html").render(_content(run, workers))
+    with replacing(path) as file:
+        file.write(page.encode())
+
+
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader(__name__),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"brief": brief, "inert": inert, "day": _day}
+    environment.globals |= {"Axis": Axis, "counted": counted}
+    return environment
+
+
+def _content(run: Run, workers: Workers) -> dict[str, object]:
+    frontiers = list(comparisons.frontiers(run, workers))
+    members = run.valued
+    by_age = "age" if "age" in members else "years_to_retirement"
+    return {
+        "run": run,
+        "plan": run.terms.plan,
+        "totals": run.totals,
+        "figures": Figures(run.totals.payroll),
+        "version": __version__,
+        "designs": comparisons.other_designs(run, workers),
+        "sensitivities": comparisons.sensitivities(run, workers),
+        "shifts": comparisons.SHIFTS,
+        "band_years": BAND_YEARS,
+        "bands": {field: totals_by_band(members, field) for field in (by_age, "service")},
+        "frontier": _frontier_chart(frontiers, run.terms.plan.retirement_age),
+        "rejected": one_per_row(run.intake.faults).head(_MOST_REJECTED_ROWS).to_dicts(),
+        "entries": {
+            section: list(entries)
+            for section, entries in groupby(run.entries(), lambda entry: entry.section)
+        },
+        "longest_entry": _LONGEST_ENTRY,
+    }
+
+
+def _frontier_chart(
+    frontiers: Sequence[comparisons.Frontier], retirement_age: float | None
+) -> dict[str, object] | None:
+    if not frontiers:
+        return None
+    lines = []
+    for series, frontier in enumerate(frontiers):
+        years = frontier.years.tolist()
+        name = f"Joined at {years[0]:g}"
+        if retirement_age is None:
+            name = f"A career of {frontier.entrant.years_to_retirement:g} years"
+        lines.append(Line(name, years, frontier.switch_above.tolist(), series))
+        if frontier.switch_below.any():
+            below = np.where(frontier.switch_below > 0, frontier.switch_below, np.nan)
+            lines.append(Line(name, years, below.tolist(), series, dashed=True))
+    levels = [level for line in lines for level in line.ys if np.isfinite(level)]
+    return {
+        "lines": lines,
+        "is_empty": not levels,
+        "x_title": "Years of service" if retirement_age is None else "Age",
+        "x_axis": Axis.spanning([year for line in lines for year in line.xs], intervals=9),
+        "y_axis": Axis.spanning([0, *levels]),
+        "sex": frontiers[0].entrant.sex,
+    }
+
+
+def _day(date: datetime.date) -> str:
+    return f"{date.day} {date:%B %Y}"

@@ -1,0 +1,59 @@
+"""Each member's results, as CSV, Parquet or an Excel workbook."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import BinaryIO
+
+import polars as pl
+
+from dbunderpin._errors import InputError
+from dbunderpin._outputs.atomic import replacing
+from dbunderpin._outputs.workbook import Sheet, write_workbook
+
+_ENDINGS = (".csv", ".xlsx", ".parquet")
+_FORMULA = r"^\s*[-=+@＝＋－＠]"  # noqa: RUF001
+_NEGATIVE_NUMBER = r"^-[0-9]+$"
+
+
+def check_results_name(path: Path) -> None:
+    """Refuses a name that does not say which kind of file to write."""
+    if path.suffix.lower() not in _ENDINGS:
+        raise InputError(
+            f"Cannot tell what kind of file {path} should be. End its name with one of: "
+            f"{', '.join(_ENDINGS)}."
+        )
+
+
+def is_workbook(path: Path) -> bool:
+    """Whether the file has room for more than one table."""
+    return path.suffix.lower() == ".xlsx"
+
+
+def write_results(path: Path, results: Sheet, further: Sequence[Sheet]) -> None:
+    """Writes the results, and in a workbook the further sheets after them."""
+    with replacing(path) as file:
+        try:
+            if is_workbook(path):
+                # Excel would round an id of over 15 digits.
+                table = results.table.cast({"id": pl.String})
+                write_workbook(file, [Sheet(results.name, table, results.formats), *further])
+            elif path.suffix.lower() == ".parquet":
+                results.table.write_parquet(file)
+            else:
+                _write_csv(file, results.table)
+        except pl.exceptions.PolarsError as error:
+            raise OSError(str(error)) from None
+
+
+def _write_csv(file: BinaryIO, table: pl.DataFrame) -> None:
+    ids = table["id"].cast(pl.String)
+    is_formula = ids.str.contains(_FORMULA) & ~ids.str.contains(_NEGATIVE_NUMBER)
+    if is_formula.any():
+        ids = ("'" + ids).zip_with(is_formula, ids).alias("id")
+    # Without the mark Excel reads accents in the local code page. With it, some programs stumble.
+    is_ascii = (ids.str.len_bytes() == ids.str.len_chars()).all()
+    # Where Excel splits at semicolons or tabs, what follows one in an id could start a formula.
+    quote_all_ids = ids.str.contains_any([";", "\t"]).any()
+    table.with_columns(ids).write_csv(
+        file, include_bom=not is_ascii, quote_style="non_numeric" if quote_all_ids else "necessary"
+    )

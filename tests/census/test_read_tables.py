@@ -1,0 +1,134 @@
+"""Workbooks, Parquet files and tables go through the same checks as text."""
+
+import subprocess
+import sys
+from datetime import date, datetime
+from decimal import Decimal
+
+import pandas as pd
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+import dbunderpin as dbu
+from cases import benchmark
+from dbunderpin import InputError
+from dbunderpin._census import from_file
+
+TODAY = date(2022, 7, 1)
+HEADER = ["Member ID", "DOB", "Service", "Salary", "Balance"]
+ROWS = [
+    ["007", date(1980, 3, 14), 10.123456789012, 52300.5, 1.234],
+    [12, 22098, 30, "104.000,00", "5,5"],
+]
+MEMBERS = [("007", 42.25, 10.123456789012, 52300.5, 1.234), ("12", 62, 30, 104000, 5.5)]
+
+PLAN, _, ASSUMPTIONS = benchmark(retirement_age=65, valuation_date=TODAY)
+TABLE = {"id": ["007", "8"], "age": [42.25, 62], "service": [10, 30], "salary": [52300.5, 104000]}
+TABLE["balance"] = [1.234, 0]
+
+
+def test_a_workbook_mixes_stored_numbers_with_text(book):
+    totals = ["Total", None, None, 156300.5]
+    path = book(Notes=[["Read me"]], Data=[["Members"], [], HEADER, *ROWS, [], totals], Empty=[])
+    assert dbu.read_census(path, valuation_date=TODAY).members.rows() == MEMBERS
+
+
+def test_several_sheets_of_members_need_a_choice(book):
+    path = book(Old=[HEADER, ROWS[0]], New=[HEADER, *ROWS])
+    with pytest.raises(InputError, match=r"more than one sheet: 'Old' and 'New'.*option sheet"):
+        dbu.read_census(path, valuation_date=TODAY)
+    for sheet in ("new", 2):
+        assert dbu.read_census(path, valuation_date=TODAY, sheet=sheet).members.rows() == MEMBERS
+
+
+def test_an_error_or_a_truth_is_neither_blank_nor_a_number(book):
+    rows = [[k, 29294, 1, 5, balance] for k, balance in enumerate(["#DIV/0!", True, None])]
+    census = dbu.read_census(
+        book(Data=[[], HEADER, *rows]), valuation_date=TODAY, skip_invalid=True
+    )
+    assert census.rejected.select("row", "value").rows() == [(3, "#DIV/0!"), (4, "true")]
+    assert census.members["balance"].to_list() == [None]
+
+
+def test_a_workbook_that_unpacks_past_the_limit_is_refused(book, monkeypatch):
+    monkeypatch.setattr(from_file, "MOST_UNPACKED_BYTES", 1000)
+    with pytest.raises(InputError, match="unpacks to more than the limit"):
+        dbu.read_census(book(Data=[HEADER, *ROWS]))
+
+
+def test_parquet_of_any_types(tmp_path):
+    table = pl.DataFrame(
+        {
+            "ID": pl.Series(["007", "12"], dtype=pl.Categorical),
+            "dob": [datetime(1980, 3, 14, 9), datetime(1960, 7, 1)],
+            "service": [10.123456789012, 30],
+            "salary": [Decimal("52300.5"), Decimal("104000.0")],
+            "balance": ["1.234", "5.5"],
+            "children": [[1], []],
+        }
+    )
+    path = tmp_path / "members.parquet"
+    table.write_parquet(path)
+    assert dbu.read_census(path, valuation_date=TODAY).members.rows() == MEMBERS
+    path.write_bytes(path.read_bytes()[:-20])
+    with pytest.raises(InputError, match="damaged Parquet"):
+        dbu.read_census(path)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pl.LazyFrame(TABLE),
+        pd.DataFrame(TABLE),
+        pd.DataFrame(TABLE).convert_dtypes().set_index("id"),
+        pd.DataFrame(TABLE | {"salary": ["52.300,5", 104000], "balance": [1.234, "0,0"]}),
+        pd.DataFrame(TABLE)
+        .drop(columns="age")
+        .assign(DOB=pd.to_datetime(["1980-03-14", "1960-07-01"])),
+    ],
+)
+def test_tables_give_the_same_results(table):
+    expected = dbu.value_census(PLAN, pl.DataFrame(TABLE), ASSUMPTIONS)
+    assert_frame_equal(dbu.value_census(PLAN, table, ASSUMPTIONS), expected, check_exact=True)
+
+
+@pytest.mark.parametrize("kind", [pl.DataFrame, pd.DataFrame])
+def test_a_table_is_checked_like_a_file(kind):
+    table = kind(
+        TABLE
+        | {
+            "id": [5, 5],
+            "age": [42.25, 62.0],
+            "salary": [-1.0, 5.0],
+            "balance": [0.0, float("nan")],
+        }
+    )
+    with pytest.raises(
+        InputError, match=r"(?s)row 1 .*negative.*row 2 .*repeats row 1.*past_return"
+    ):
+        dbu.value_census(PLAN, table, ASSUMPTIONS)
+
+
+def test_whole_number_ids_stay_whole_numbers():
+    results = dbu.value_census(PLAN, pd.DataFrame(TABLE | {"id": [9, 3]}), ASSUMPTIONS)
+    assert results["id"].to_list() == [9, 3]
+
+
+def test_pandas_needs_no_pyarrow():
+    script = f"""
+import sys; sys.modules["pyarrow"] = None
+import pandas as pd, dbunderpin as dbu
+plan = dbu.Plan(design="dc", accrual_rate=0, sponsor_contribution_rate=0.1, retirement_age=65)
+assumptions = dbu.Assumptions(rate=0, fund_volatility=0, annuity_factor=1)
+print(dbu.value_census(plan, pd.DataFrame({TABLE}), assumptions)["cost"][1])
+"""
+    printed = subprocess.run([sys.executable, "-c", script], capture_output=True, check=True)
+    assert float(printed.stdout) == pytest.approx(3 * 10400)
+
+
+def test_what_is_no_table_is_refused():
+    with pytest.raises(InputError, match="given as a dict"):
+        dbu.value_census(PLAN, TABLE, ASSUMPTIONS)
+    with pytest.raises(InputError, match="column 'salary' holds List"):
+        dbu.value_census(PLAN, pl.DataFrame(TABLE | {"salary": [[1], [2]]}), ASSUMPTIONS)

@@ -1,0 +1,122 @@
+"""A text file as people save it gives the same members as a clean one."""
+
+import pytest
+
+from dbunderpin import InputError, read_census
+from dbunderpin._census import from_file
+
+HEADER = "id,age,service,salary,balance\n"
+CLEAN = HEADER + "007,40,10.5,52300.5,81000\nZoë,61,30,104000,0\n"
+MEMBERS = [("007", 40, 10.5, 52300.5, 81000), ("Zoë", 61, 30, 104000, 0)]
+
+SAVED_AS = {
+    "clean": CLEAN,
+    "byte-order mark": CLEAN.encode("utf-8-sig"),
+    "utf-16 with tabs": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "windows-1252": CLEAN.encode("cp1252"),
+    "old mac": CLEAN.replace("\n", "\r"),
+    "no last line end": CLEAN.rstrip(),
+    "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
+    "declared separator": "sep=;\n" + CLEAN.replace(",", ";"),
+    "padded": CLEAN.replace(",", " , "),
+    "padded quotes": HEADER + '"007", 40, 10.5, "52,300.50", 81000\nZoë, 61, 30, "104,000", 0\n',
+    "zeros kept from excel": CLEAN.replace("007", '="007"'),
+    "title": "Members, as at 1 July\nPrepared by payroll\n\n" + CLEAN,
+    "blank rows": CLEAN.replace("\nZ", "\n\n ,,,,\nZ") + "\n,,,,\n",
+    "header on each page": CLEAN.replace("\nZ", "\n" + HEADER + "Z"),
+    "totals": CLEAN + "Total,,,156300.5,81000\n",
+    "totals with averages": CLEAN + "\nGrand total:,50.5,20.25,156300.5,81000\n",
+    "totals with no label": CLEAN + ",,,156300.5,81000\n",
+    "footnotes": CLEAN + "TOTAL,,,156300.5,\nPrinted by payroll\nSource: HR, July\n",
+    "trailing separators": CLEAN.replace("\n", ",\n"),
+    "aliases": CLEAN.replace(HEADER, "Member No., AGE ,yos,SAL,Account Balance (USD)\n"),
+    "extra columns": "name,balance,salary,pay,service,age,id\n"
+    '"Lee, A\nB",81000,52300.5,1,10.5,40,007\nTotal,0,104000,2,30,61,Zoë\n',
+    "a stray quotation mark": "id,age,service,salary,balance,height\n"
+    "007,40,10.5,52300.5,81000,5'6\"\nZoë,61,30,104000,0,\n",
+}
+
+
+@pytest.mark.parametrize("form", SAVED_AS)
+def test_each_form_reads_as_the_clean_file(read, form):
+    census = read(SAVED_AS[form])
+    assert census.members.columns == ["id", "age", "service", "salary", "balance"]
+    assert census.members.rows() == MEMBERS
+    assert census.rejected.is_empty()
+
+
+@pytest.mark.parametrize(
+    "columns", [{"salary": "pay 2024", "id": "Key"}, {"Pay 2024": "salary", "Key": "id"}]
+)
+def test_other_headers_can_be_mapped_either_way(read, columns):
+    text = CLEAN.replace(HEADER, "Key,age,service,Pay 2024,balance\n")
+    assert read(text, columns=columns).members.rows() == MEMBERS
+
+
+def test_a_mapping_beats_a_known_name(read):
+    text = "id,age,service,salary,next year\n1,40,10,100,110\n"
+    assert read(text, columns={"salary": "next year"}).members["salary"].to_list() == [110]
+
+
+@pytest.mark.parametrize(
+    ("header", "message"),
+    [
+        ("id,age,service,wage,balance", r"no column for salary.*'wage'.*option columns"),
+        ("id,age,Service (months),salary,balance", "no column for service or hire_date"),
+        ("id,age,service,Salary ($000),balance", "no column for salary"),
+        ("id,age,service,Base Pay,Pensionable Salary", "more than one column for salary"),
+        ("id,age,service,salary,salary", "more than one column for salary"),
+    ],
+)
+def test_a_header_in_doubt_is_refused(read, header, message):
+    with pytest.raises(InputError, match=message):
+        read(header + "\n1,40,10,50000,0\n")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"columns": {"salry": "Pay"}}, "Did you mean 'salary'"),
+        ({"columns": {"balance": "balanse"}}, "no column 'balanse'.*Did you mean 'balance'"),
+        ({"columns": ["salary"]}, "not a mapping"),
+        ({"sheet": "Members"}, "not a workbook"),
+        ({"decimal": ";"}, "decimal = ';'"),
+        ({"day_first": "yes"}, "day_first = 'yes'"),
+        ({"valuation_date": "July"}, "valuation_date = 'July'"),
+    ],
+)
+def test_a_wrong_option_is_refused(read, options, message):
+    with pytest.raises(InputError, match=message):
+        read(CLEAN, **options)
+
+
+def test_sex_and_count_are_optional_columns(read):
+    text = "id,age,yos,sal,Gender,Head count\n1,40,1,9,female,3\n2,40,1,9,m,2.5\n3,40,1,9,,0\n"
+    members = read(text).members
+    assert members.select("sex", "count").rows() == [("F", 3), ("M", 2.5), (None, 0)]
+    assert members["balance"].null_count() == 3
+
+
+def test_an_unclosed_quote_cannot_swallow_members(read):
+    rows = "".join(f"{k},40,10,50000,0,x\n" for k in range(300))
+    text = "id,age,service,salary,balance,name\n" + rows + 'a,40,10,5,0,"Bob\nb,40,10,5,0,Al\n'
+    with pytest.raises(InputError, match="line 302: has a quotation mark that is never closed"):
+        read(text)
+
+
+@pytest.mark.parametrize(("text", "message"), [("", "is empty"), (HEADER, "no members")])
+def test_a_file_with_nobody_is_refused(read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+def test_a_file_past_the_limit_is_refused_unread(tmp_path, monkeypatch):
+    monkeypatch.setattr(from_file, "MOST_BYTES", 10)
+    (tmp_path / "members.csv").write_text(CLEAN, encoding="utf-8")
+    with pytest.raises(InputError, match="past the limit"):
+        read_census(tmp_path / "members.csv")
+
+
+def test_too_many_columns_are_refused(read):
+    with pytest.raises(InputError, match="3,001 columns, past the limit of 2,000"):
+        read("a," * 3000 + "\n" + CLEAN)
