@@ -5,7 +5,6 @@
 // American options: regression now or regression later?".
 #include <algorithm>
 
-#include "montecarlo/fitting.hpp"
 #include "montecarlo/methods.hpp"
 #include "montecarlo/moments.hpp"
 #include "montecarlo/walker.hpp"
@@ -75,36 +74,27 @@ Estimate estimate(const Today& today, const Bracket& holding, double worst_miss)
           .upper = upper};
 }
 
-Rule fitted_rule(const Model& model, std::shared_ptr<const Fits> fits) {
-  return [&model, fits](std::size_t date, const double* state, double* gain) {
-    Row claim, stop;
-    model.pay(date, state, claim, stop);
-    (*fits)[date]->mean(state, gain);
-    for (std::size_t i = 0; i < block_size; ++i) gain[i] = stop[i] - gain[i];
-  };
-}
-
 }  // namespace
 
-Result run_with_bounds(const Model& model, const Settings& settings, cpu::Team& team) {
-  const auto fits = std::make_shared<const Fits>(fit_backward(model, settings, team));
+std::vector<Estimate> value_with_bounds(const Model& model, const Fits& fits,
+                                        const Settings& settings, cpu::Team& team) {
   // A path's estimate differs from the first fit's mean by the fits' misses along it.
   double worst_miss = 0;
-  for (const auto& fit : *fits) worst_miss += fit->worst_miss();
+  for (const auto& fit : fits) worst_miss += fit->worst_miss();
 
-  const Crew crew(team, blocks_for(settings.paths));
+  const Crew crew(team, settings.paths);
   auto walkers = crew.equip<Walker>(model);
-  Result result{.rule = fitted_rule(model, fits)};
+  std::vector<Estimate> estimates;
   for (std::size_t opening = 0; opening < model.shape().openings; ++opening) {
     const Bracket holding =
         crew.sum(Bracket(), [&](std::size_t block, std::size_t worker, Bracket& total) {
           crew.check();
           walkers[worker].open(opening, settings.seed, block);
-          total += walk(model, *fits, walkers[worker], paths_in(block, settings.paths));
+          total += walk(model, fits, walkers[worker], paths_in(block, settings.paths));
         });
-    result.estimates.push_back(estimate(Today(model, opening), holding, worst_miss));
+    estimates.push_back(estimate(Today(model, opening), holding, worst_miss));
   }
-  return result;
+  return estimates;
 }
 
 }  // namespace dbunderpin::lsm

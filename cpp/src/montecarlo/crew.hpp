@@ -13,12 +13,14 @@ namespace dbunderpin::lsm {
 /// The blocks fall into fixed groups. Sums run in order within each group, and then across them.
 class Crew {
  public:
-  Crew(cpu::Team& team, std::size_t blocks) : team_(team), blocks_(blocks) {}
+  Crew(cpu::Team& team, std::size_t paths)
+      : team_(team), paths_(paths), blocks_(blocks_for(paths)) {}
 
   static std::size_t groups_for(std::size_t blocks) {
     return std::min(blocks, std::clamp<std::size_t>(blocks / 16, 32, 256));
   }
 
+  std::size_t paths() const { return paths_; }
   std::size_t blocks() const { return blocks_; }
   void check() const { team_.execution().check(); }
 
@@ -68,6 +70,7 @@ class Crew {
 
  private:
   cpu::Team& team_;
+  std::size_t paths_;
   std::size_t blocks_;
 };
 

@@ -1,3 +1,5 @@
+#include <algorithm>
+#include <memory>
 #include <stdexcept>
 #include <string>
 
@@ -32,6 +34,15 @@ Result settle_today(const Model& model, bool plain) {
   return result;
 }
 
+Rule fitted_rule(const Model& model, std::shared_ptr<const Fits> fits) {
+  return [&model, fits](std::size_t date, const double* state, double* gain) {
+    Row claim, stop;
+    model.pay(date, state, claim, stop);
+    (*fits)[date]->mean(state, gain);
+    for (std::size_t i = 0; i < block_size; ++i) gain[i] = stop[i] - gain[i];
+  };
+}
+
 }  // namespace
 
 Today::Today(const Model& model, std::size_t opening) {
@@ -45,20 +56,28 @@ Today::Today(const Model& model, std::size_t opening) {
   rounding = shape.scale * (1e-12 + 1e-14 * static_cast<double>(shape.dates));
 }
 
-Result run(const Model& model, const Settings& settings, const Execution& execution) {
+Result run(const Model& model, const Settings& settings, bool wants_rule,
+           const Execution& execution) {
   const Shape shape = model.shape();
   check_paths(settings.paths, shape.dates);
   if (shape.openings == 0) throw std::invalid_argument("there is no opening account to value");
   if (shape.dates == 1) return settle_today(model, settings.plain);
   cpu::Team team(execution, Crew::groups_for(blocks_for(settings.paths)));
-  return settings.plain ? run_plain(model, settings, team) : run_with_bounds(model, settings, team);
+  Result result;
+  if (settings.plain) result.estimates = value_plainly(model, settings, team);
+  if (settings.plain && !wants_rule) return result;
+
+  const auto fits = std::make_shared<const Fits>(fit_backward(model, settings, team));
+  if (!settings.plain) result.estimates = value_with_bounds(model, *fits, settings, team);
+  if (wants_rule) result.rule = fitted_rule(model, fits);
+  return result;
 }
 
 void record(const Model& model, std::size_t paths, std::uint64_t seed, const Recorder& recorder,
             const Execution& execution) {
   const std::size_t dates = model.shape().dates;
   cpu::Team team(execution, Crew::groups_for(blocks_for(paths)));
-  const Crew crew(team, blocks_for(paths));
+  const Crew crew(team, paths);
   auto walkers = crew.equip<Walker>(model);
   crew.for_each([&](std::size_t block, std::size_t worker) {
     crew.check();

@@ -17,13 +17,14 @@ using Rule = std::function<void(std::size_t date, const double* state, double* g
 struct Result {
   /// One for each opening state. All are valued on the same random numbers.
   std::vector<Estimate> estimates;
-  /// The plain method fits each opening state apart, and this is the first one's rule. With no
-  /// spread to regress on today, it stops there wherever a path is in the money.
+  /// Empty unless wanted. It is that of the method with bounds even under the plain method, whose
+  /// polynomials say nothing true of today, or of states that few paths reach.
   Rule rule;
 };
 
 /// Throws std::invalid_argument, before it takes any memory, if the work is past a limit.
-Result run(const Model& model, const Settings& settings, const Execution& execution);
+Result run(const Model& model, const Settings& settings, bool wants_rule,
+           const Execution& execution);
 
 /// One date of some consecutive paths, `count` of them from `first_path`.
 using Recorder = std::function<void(std::size_t date, std::size_t first_path, std::size_t count,

@@ -78,7 +78,7 @@ class FittingPaths final : public Sample {
 }  // namespace
 
 Fits fit_backward(const Model& model, const Settings& settings, cpu::Team& team) {
-  const Crew crew(team, blocks_for(model.fitting_paths(settings.paths)));
+  const Crew crew(team, model.fitting_paths(settings.paths));
   FittingPaths paths(model, settings.seed, crew);
   Fits fits(model.shape().dates - 1);
   for (std::size_t j = fits.size(); j >= 1; --j) {

@@ -22,7 +22,8 @@ std::uint64_t bytes_per_block(const Shape& shape, std::size_t span) {
          checkpoints_for(shape, span) * checkpoint;
 }
 
-std::size_t choose_span(const Shape& shape, std::size_t blocks, std::size_t budget) {
+std::size_t choose_span(const Shape& shape, std::size_t paths, std::size_t budget) {
+  const std::size_t blocks = blocks_for(paths);
   std::size_t best = shape.dates - 1;
   if (bytes_per_block(shape, best) * blocks <= budget) return best;
   for (std::size_t span = 1; span < shape.dates; ++span) {
@@ -31,9 +32,9 @@ std::size_t choose_span(const Shape& shape, std::size_t blocks, std::size_t budg
   const std::uint64_t most_blocks = max_path_bytes / bytes_per_block(shape, best);
   if (blocks > most_blocks) {
     throw std::invalid_argument(
-        "that many paths over " + std::to_string(shape.dates) + " dates would take more than " +
-        std::to_string(max_path_bytes / 1'000'000'000) + " GB. Use at most " +
-        std::to_string(most_blocks * block_size) +
+        "paths = " + std::to_string(paths) + " over " + std::to_string(shape.dates) +
+        " dates would take more than " + std::to_string(max_path_bytes / 1'000'000'000) +
+        " GB. Use at most " + std::to_string(most_blocks * block_size) +
         " paths, or LSM with plain=False, whose memory does not grow with them.");
   }
   return best;
@@ -45,7 +46,7 @@ History::History(const Model& model, const Crew& crew, std::size_t budget)
     : model_(model),
       crew_(crew),
       shape_(model.shape()),
-      span_(choose_span(shape_, crew.blocks(), budget)),
+      span_(choose_span(shape_, crew.paths(), budget)),
       checkpoints_(checkpoints_for(shape_, span_)),
       window_(crew.allocate(slot(span_ + 1, 0))),
       saved_rows_(checkpoints_ * crew.blocks() * (shape_.state_rows + shape_.scratch_rows)),

@@ -39,9 +39,9 @@ struct RegressionKernels {
   void (*combine)(const double* rows, const double* coefficients, std::size_t count, double* sum);
   /// stop - cash where the path may stop, and otherwise 0.
   void (*realised_gain)(const double* stop, const double* cash, double* gain);
-  /// Makes `gain` `never` where the path must not stop. Where it is then not negative, puts `stop`
-  /// in place of `cash`. Then adds the claim.
-  void (*settle)(const double* stop, const double* claim, double* gain, double* cash);
+  /// Puts `stop` in place of `cash` where the path may stop and `gain` is not negative, then adds
+  /// the claim.
+  void (*settle)(const double* stop, const double* claim, const double* gain, double* cash);
 };
 
 RegressionKernels regression_kernels_for(cpu::Portable);

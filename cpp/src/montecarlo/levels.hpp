@@ -14,9 +14,9 @@ struct Levels {
 /// Writes the gain from stopping, for a row of accounts.
 using Gain = std::function<void(const double* accounts, double* gain)>;
 
-/// Narrows the accounts that are in the money to those at which the rule stops. A noisy rule may
-/// change its mind more than once on a side, and the level is then the one that agrees with the
-/// most of it. `scale` is the size of a typical account.
+/// Narrows the accounts that are in the money to those at which the rule stops. A fit may change
+/// its mind again far out, where it saw few paths, so each level is at the first turn from holding
+/// to stopping. `scale` is the size of a typical account.
 Levels narrow(Levels in_the_money, double scale, const Gain& gain);
 
 /// As a Boundary gives them. The gain is least at the strike, so to stop there is to stop always.

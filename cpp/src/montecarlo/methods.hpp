@@ -1,13 +1,17 @@
 // The engine's two methods, and what they share.
 #pragma once
 
+#include <vector>
+
 #include "montecarlo/crew.hpp"
 #include "montecarlo/engine.hpp"
+#include "montecarlo/fitting.hpp"
 
 namespace dbunderpin::lsm {
 
-Result run_plain(const Model& model, const Settings& settings, cpu::Team& team);
-Result run_with_bounds(const Model& model, const Settings& settings, cpu::Team& team);
+std::vector<Estimate> value_plainly(const Model& model, const Settings& settings, cpu::Team& team);
+std::vector<Estimate> value_with_bounds(const Model& model, const Fits& fits,
+                                        const Settings& settings, cpu::Team& team);
 
 /// Today's payoffs at one opening state.
 struct Today {

@@ -100,10 +100,9 @@ class Model {
   virtual std::size_t polynomial_size(std::size_t date) const = 0;
   /// Adds the paths in the money to the regression of stop - cash on the polynomial.
   virtual void observe(const PlainBlock& paths, NormalEquations& equations) const = 0;
-  /// Writes the polynomial to `gain`, or `never` out of the money. Where that is not negative, the
-  /// stop takes the place of the cash. Then adds the claim. No coefficients make a polynomial of 0.
-  virtual void settle(const PlainBlock& paths, std::span<const double> coefficients,
-                      double* gain) const = 0;
+  /// Where a path is in the money and the polynomial is not negative, the stop takes the place of
+  /// the cash. Then adds the claim. No coefficients make a polynomial of 0.
+  virtual void settle(const PlainBlock& paths, std::span<const double> coefficients) const = 0;
 
   // The method with bounds.
 

@@ -4,7 +4,6 @@
 // polynomials span the payoff this is Longstaff and Schwartz's rule exactly.
 #include <algorithm>
 #include <optional>
-#include <utility>
 
 #include "montecarlo/history.hpp"
 #include "montecarlo/methods.hpp"
@@ -13,8 +12,6 @@
 
 namespace dbunderpin::lsm {
 namespace {
-
-using Coefficients = std::vector<std::vector<double>>;
 
 /// The number of functions at each date: none today, and none at the last.
 std::vector<std::size_t> basis_sizes(const Model& model) {
@@ -52,8 +49,7 @@ class BackwardInduction {
         sizes_(basis_sizes(model)),
         history_(model, crew),
         cash_(crew.blocks()),
-        spare_(crew.equip<Rows>(std::ranges::max(sizes_) + 1)),
-        coefficients_(sizes_.size()) {}
+        spare_(crew.equip<Rows>(std::ranges::max(sizes_) + 1)) {}
 
   /// The paths' cash from date 1 on.
   Moments run(std::size_t opening) {
@@ -62,26 +58,25 @@ class BackwardInduction {
       std::fill_n(cash_[block], block_size, 0.0);
     };
     history_.simulate(settings_.seed, PathSet::valuation, open);
-    // One pass over the paths both settles a date and gathers the regression for the one before.
-    for (std::size_t j = sizes_.size() - 1; j >= 1; --j) {
-      history_.rewind_to(j);
-      const NormalEquations equations =
-          crew_.sum(NormalEquations(sizes_[j - 1]),
-                    [&](std::size_t block, std::size_t worker, NormalEquations& total) {
-                      Row gain;
-                      model_.settle(at(j, block, worker), coefficients_[j], gain);
-                      if (sizes_[j - 1] > 0) model_.observe(at(j - 1, block, worker), total);
-                    });
-      if (sizes_[j - 1] > 0) coefficients_[j - 1] = equations.solve();
-    }
+    std::vector<double> coefficients;
+    for (std::size_t j = sizes_.size() - 1; j >= 1; --j) coefficients = step_back(j, coefficients);
     return crew_.sum(Moments(), [&](std::size_t block, std::size_t, Moments& total) {
       total += Moments(cash_[block], paths_in(block, settings_.paths));
     });
   }
 
-  const Coefficients& coefficients() const { return coefficients_; }
-
  private:
+  /// One pass over the paths both settles a date and gathers the regression for the one before.
+  std::vector<double> step_back(std::size_t date, const std::vector<double>& coefficients) {
+    history_.rewind_to(date);
+    const std::size_t functions = sizes_[date - 1];
+    const auto visit = [&](std::size_t block, std::size_t worker, NormalEquations& total) {
+      model_.settle(at(date, block, worker), coefficients);
+      if (functions > 0) model_.observe(at(date - 1, block, worker), total);
+    };
+    return crew_.sum(NormalEquations(functions), visit).solve();
+  }
+
   PlainBlock at(std::size_t date, std::size_t block, std::size_t worker) {
     return {date, history_.at(date, block), cash_[block], paths_in(block, settings_.paths),
             spare_[worker][0]};
@@ -94,17 +89,7 @@ class BackwardInduction {
   History history_;
   Rows cash_;
   std::vector<Rows> spare_;
-  Coefficients coefficients_;
 };
-
-Rule polynomial_rule(const Model& model, Coefficients coefficients) {
-  coefficients.resize(model.shape().dates);
-  return [&model, coefficients](std::size_t date, const double* state, double* gain) {
-    Rows spare(coefficients[date].size() + 1);
-    Row cash{};
-    model.settle({date, state, cash, block_size, spare[0]}, coefficients[date], gain);
-  };
-}
 
 Estimate estimate(const Today& today, const Moments& holding) {
   constexpr double standard_errors = 4;
@@ -119,21 +104,18 @@ Estimate estimate(const Today& today, const Moments& holding) {
 
 }  // namespace
 
-Result run_plain(const Model& model, const Settings& settings, cpu::Team& team) {
-  const Crew crew(team, blocks_for(settings.paths));
+std::vector<Estimate> value_plainly(const Model& model, const Settings& settings, cpu::Team& team) {
+  const Crew crew(team, settings.paths);
   std::optional<BackwardInduction> induction;
   if (std::ranges::max(basis_sizes(model)) > 0) induction.emplace(model, settings, crew);
 
-  Result result;
+  std::vector<Estimate> estimates;
   for (std::size_t opening = 0; opening < model.shape().openings; ++opening) {
     const Moments holding =
         induction ? induction->run(opening) : hold_to_the_end(model, opening, settings, crew);
-    result.estimates.push_back(estimate(Today(model, opening), holding));
-    if (opening == 0) {
-      result.rule = polynomial_rule(model, induction ? induction->coefficients() : Coefficients());
-    }
+    estimates.push_back(estimate(Today(model, opening), holding));
   }
-  return result;
+  return estimates;
 }
 
 }  // namespace dbunderpin::lsm

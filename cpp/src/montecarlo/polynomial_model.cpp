@@ -19,9 +19,8 @@ void PolynomialModel::observe(const PlainBlock& paths, NormalEquations& equation
   equations.add(paths.spare);
 }
 
-void PolynomialModel::settle(const PlainBlock& paths, std::span<const double> coefficients,
-                             double* gain) const {
-  Row claim, stop;
+void PolynomialModel::settle(const PlainBlock& paths, std::span<const double> coefficients) const {
+  Row claim, stop, gain;
   pay(paths.date, paths.state, claim, stop);
   if (!coefficients.empty()) polynomial(paths.date, paths.state, paths.spare);
   regression_kernels().combine(paths.spare, coefficients.data(), coefficients.size(), gain);

@@ -11,8 +11,7 @@ class PolynomialModel : public Model {
   virtual void polynomial(std::size_t date, const double* state, double* rows) const = 0;
 
   void observe(const PlainBlock& paths, NormalEquations& equations) const final;
-  void settle(const PlainBlock& paths, std::span<const double> coefficients,
-              double* gain) const final;
+  void settle(const PlainBlock& paths, std::span<const double> coefficients) const final;
 };
 
 }  // namespace dbunderpin::lsm

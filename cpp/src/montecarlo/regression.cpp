@@ -13,6 +13,7 @@ RegressionKernels regression_kernels() {
 
 std::vector<double> NormalEquations::solve(double ridge) const {
   const auto size = static_cast<Eigen::Index>(rows_) - 1;
+  if (size == 0) return {};
   const Eigen::Map<const Eigen::MatrixXd> products(products_.data(), size + 1, size + 1);
 
   // Scaled to a unit diagonal, so that the ridge does not depend on the functions' units.

@@ -68,12 +68,11 @@ void realised_gain(const double* stop, const double* cash, double* gain) {
   }
 }
 
-void settle(const double* stop, const double* claim, double* gain, double* cash) {
+void settle(const double* stop, const double* claim, const double* gain, double* cash) {
   for (std::size_t i = 0; i < block_size; i += lanes) {
     const Vec payoff = load(stop + i);
-    const Vec fitted = payoff > never ? load(gain + i) : payoff;
-    store(gain + i, fitted);
-    store(cash + i, (fitted >= 0.0 ? payoff : load(cash + i)) + load(claim + i));
+    const Mask stops = (payoff > never) & (load(gain + i) >= 0.0);
+    store(cash + i, (stops ? payoff : load(cash + i)) + load(claim + i));
   }
 }
 

@@ -75,7 +75,7 @@ struct Kernels {
   PowerSums (*sums_below)(const Payoffs& payoffs, const double* accounts, const double* cash);
   PowerSums (*sums_above)(const Payoffs& payoffs, const double* accounts, const double* cash);
   /// As Model::settle.
-  void (*settle)(const Payoffs& payoffs, const Cubics& cubics, const double* accounts, double* gain,
+  void (*settle)(const Payoffs& payoffs, const Cubics& cubics, const double* accounts,
                  double* cash);
 
   /// A row for each knot but the last: 1 at that knot, 0 at the others, and linear in between.

@@ -85,26 +85,37 @@ PowerSums power_sums(const Payoffs& date, const double* accounts, const double* 
   return sums;
 }
 
-template <bool has_below, bool has_above>
-void settle_sides(const Payoffs date, const Cubics cubics, const double* accounts, double* gain,
-                  double* cash) {
+/// The cubic where this side is in the money, and elsewhere `other`.
+template <class Side>
+DBUNDERPIN_INLINE Vec gain_on(const Side& side, const double (&c)[cubic_size], Vec x, Vec other) {
+  const Vec u = side.variable(x);
+  return side.holds(x) ? c[0] + u * (c[1] + u * (c[2] + u * c[3])) : other;
+}
+
+template <bool has_below, bool has_above, bool has_claim>
+void settle_sides(const Payoffs date, const Cubics cubics, const double* accounts, double* cash) {
   const Below below(date);
   const Above above(date);
   for (std::size_t i = 0; i < block_size; i += lanes) {
     const Vec x = load(accounts + i);
-    Vec fitted = splat(never);
-    if (has_below) fitted = below.holds(x) ? polynomial(cubics.below, below.variable(x)) : fitted;
-    if (has_above) fitted = above.holds(x) ? polynomial(cubics.above, above.variable(x)) : fitted;
-    store(gain + i, fitted);
-    store(cash + i, (fitted >= 0.0 ? stop_at(date, x) : load(cash + i)) + claim_at(date, x));
+    Vec gain = splat(never);
+    if (has_below) gain = gain_on(below, cubics.below, x, gain);
+    if (has_above) gain = gain_on(above, cubics.above, x, gain);
+    const Vec kept = gain >= 0.0 ? stop_at(date, x) : load(cash + i);
+    store(cash + i, has_claim ? kept + claim_at(date, x) : kept);
   }
 }
 
-void settle(const Payoffs& date, const Cubics& cubics, const double* accounts, double* gain,
-            double* cash) {
-  if (date.below == 0) return settle_sides<false, true>(date, cubics, accounts, gain, cash);
-  if (date.above > -never) return settle_sides<true, false>(date, cubics, accounts, gain, cash);
-  settle_sides<true, true>(date, cubics, accounts, gain, cash);
+void settle(const Payoffs& date, const Cubics& cubics, const double* accounts, double* cash) {
+  const bool has_below = date.below > 0;
+  const bool has_above = date.above < -never;
+  if (date.claim_weight > 0 || (has_below && has_above)) {
+    settle_sides<true, true, true>(date, cubics, accounts, cash);
+  } else if (has_below) {
+    settle_sides<true, false, false>(date, cubics, accounts, cash);
+  } else if (has_above) {
+    settle_sides<false, true, false>(date, cubics, accounts, cash);
+  }
 }
 
 void hats(const double* knots, std::size_t count, const double* accounts, double* rows) {

@@ -76,15 +76,14 @@ void ScheduleModel::observe(const PlainBlock& paths, NormalEquations& equations)
   }
 }
 
-void ScheduleModel::settle(const PlainBlock& paths, std::span<const double> coefficients,
-                           double* gain) const {
+void ScheduleModel::settle(const PlainBlock& paths, std::span<const double> coefficients) const {
   Cubics cubics{};
   if (!coefficients.empty()) {
     // With one side in the money these are the same, and the other side's are never used.
     std::ranges::copy(coefficients.first(powers_), cubics.below);
     std::ranges::copy(coefficients.last(powers_), cubics.above);
   }
-  kernels_.settle(stages_[paths.date].payoffs, cubics, paths.state, gain, paths.cash);
+  kernels_.settle(stages_[paths.date].payoffs, cubics, paths.state, paths.cash);
 }
 
 std::size_t ScheduleModel::fitting_paths(std::size_t valuation_paths) const {

@@ -23,8 +23,7 @@ class ScheduleModel : public Model {
 
   std::size_t polynomial_size(std::size_t date) const override;
   void observe(const PlainBlock& paths, NormalEquations& equations) const override;
-  void settle(const PlainBlock& paths, std::span<const double> coefficients,
-              double* gain) const override;
+  void settle(const PlainBlock& paths, std::span<const double> coefficients) const override;
 
   std::size_t fitting_paths(std::size_t valuation_paths) const override;
   void open_for_fitting(std::size_t block, double* state, double* scratch) const override;

@@ -24,7 +24,7 @@ void stop_empty_accounts_on_ties(const Problem<Schedule>& problem,
 Solution solve(const Problem<Schedule>& problem, const Settings& settings,
                const Execution& execution) {
   const one_factor::ScheduleModel model(problem, execution);
-  Result result = run(model, settings, execution);
+  Result result = run(model, settings, problem.wants_boundary, execution);
   stop_empty_accounts_on_ties(problem, result.estimates);
   return {.estimates = std::move(result.estimates),
           .boundary = problem.wants_boundary ? model.boundary(result.rule) : Boundary{},
