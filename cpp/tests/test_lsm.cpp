@@ -67,6 +67,14 @@ class EightPaths : public ScheduleModel {
     // The rest of the block is deep in the money, and must not count.
     for (std::size_t i = 0; i < block_size; ++i) next[i] = i < 8 ? discount * prices[i][date] : 0.1;
   }
+
+  void settle(const lsm::PlainBlock& paths, std::span<const double> coefficients) const override {
+    gains[paths.date].assign(coefficients.begin(), coefficients.end());
+    ScheduleModel::settle(paths, coefficients);
+  }
+
+  /// At each date, the discounted gain from stopping as a quadratic in 1 - price / 1.10.
+  mutable std::vector<double> gains[4];
 };
 
 /// A put's model, but with its cubic listed row by row.
@@ -111,28 +119,28 @@ TEST(lsm_reproduces_the_eight_path_example) {
   Problem<Schedule> problem{bermudan_put({1.10, 0.06, 0.2, 3}, 3), {1}};
   const lsm::Settings settings{.paths = 8, .plain = true};
   const EightPaths model(problem);
-  const lsm::Result result = lsm::run(model, settings, serial);
-  CHECK_NEAR(result.estimates[0].value, 0.1144, 1e-4);
+  CHECK_NEAR(lsm::run(model, settings, false, serial).estimates[0].value, 0.1144, 1e-4);
 
-  // Their fitted values of holding, at a price of 0.97 at time 2 and of 0.93 at time 1.
-  const auto holding = [&](std::size_t date, double price) {
-    const double discount = std::exp(-0.06 * static_cast<double>(date));
-    lsm::Row accounts, gain;
-    std::ranges::fill(accounts.values, discount * price);
-    result.rule(date, accounts, gain);
-    return 1.10 - price - gain[0] / discount;
-  };
-  CHECK_NEAR(holding(2, 0.97), 0.1176, 1e-4);
-  CHECK_NEAR(holding(1, 0.93), 0.1092, 1e-4);
+  // Their regressions for the value of holding at times 1 and 2, as printed, in powers of the
+  // price.
+  constexpr double printed[2][3] = {{2.038, -3.335, 1.356}, {-1.070, 2.983, -1.813}};
+  for (const int time : {1, 2}) {
+    const std::vector<double>& gain = model.gains[time];
+    const double growth = std::exp(0.06 * time);
+    CHECK_NEAR(1.10 - growth * (gain[0] + gain[1] + gain[2]), printed[time - 1][0], 1e-3);
+    CHECK_NEAR(growth * (gain[1] + 2 * gain[2]) / 1.10 - 1, printed[time - 1][1], 1e-3);
+    CHECK_NEAR(-growth * gain[2] / (1.10 * 1.10), printed[time - 1][2], 1e-3);
+  }
 
   for (Date& date : problem.schedule.dates) date.can_stop = false;
-  CHECK_NEAR(lsm::run(EightPaths(problem), settings, serial).estimates[0].value, 0.0564, 1e-4);
+  CHECK_NEAR(lsm::run(EightPaths(problem), settings, false, serial).estimates[0].value, 0.0564,
+             1e-4);
 }
 
 TEST(lsm_power_sums_agree_with_the_general_regression) {
   const Problem<Schedule> problem{bermudan_put({40, 0.06, 0.2, 1}, 10), {36}};
   const lsm::Settings settings{.paths = 1000, .plain = true};
-  CHECK_NEAR(lsm::run(ListedCubic(problem), settings, serial).estimates[0].value,
+  CHECK_NEAR(lsm::run(ListedCubic(problem), settings, false, serial).estimates[0].value,
              lsm::solve(problem, settings, serial).estimates[0].value, 1e-12);
 }
 

@@ -129,7 +129,7 @@ TEST(checkpoints_give_back_the_same_paths) {
     const Problem<Schedule> problem{samples::Benchmark{.years = years}.discrete(), {1}};
     const one_factor::ScheduleModel model(problem, execution);
     cpu::Team team(execution, 2);
-    const Crew crew(team, 3);
+    const Crew crew(team, 3 * block_size);
     History whole(model, crew), windowed(model, crew, 0);
     const auto open = [&](std::size_t, double* state, double* scratch) {
       model.open(0, state, scratch);
