@@ -1,15 +1,9 @@
 cmake_minimum_required(VERSION 3.21...4.1)
 project(dbunderpin LANGUAGES CXX)
 
-if(SKBUILD)
-  set(standalone OFF)
-else()
-  set(standalone ON)
-endif()
-
-option(DBUNDERPIN_PYTHON "Build the Python module" ${SKBUILD})
-option(DBUNDERPIN_TESTS "Build the C++ tests" ${standalone})
-option(DBUNDERPIN_BENCH "Build the benchmark runner" ${standalone})
+option(DBUNDERPIN_PYTHON "Build the Python module" OFF)
+option(DBUNDERPIN_TESTS "Build the C++ tests" ON)
+option(DBUNDERPIN_BENCH "Build the benchmark runner" ON)
 option(DBUNDERPIN_WERROR "Treat warnings as errors" OFF)
 set(DBUNDERPIN_EIGEN_DIR "" CACHE PATH "The folder that holds Eigen/Core, to use another copy")
 set(DBUNDERPIN_SANITIZE "" CACHE STRING "Sanitizers, such as address,undefined or thread")

@@ -16,12 +16,19 @@ target_include_directories(dbunderpin_core PUBLIC include src)
 target_include_directories(dbunderpin_core SYSTEM PRIVATE ${eigen_include_dir})
 target_compile_definitions(dbunderpin_core PRIVATE EIGEN_MPL2_ONLY EIGEN_DONT_PARALLELIZE)
 target_link_libraries(dbunderpin_core PUBLIC Threads::Threads)
+# Parsing the standard library once, not for each small file, shortens the build.
+target_precompile_headers(dbunderpin_core PRIVATE <algorithm> <atomic> <chrono> <cmath> <functional>
+                          <memory> <optional> <span> <stdexcept> <string> <thread> <vector>)
 add_kernels(dbunderpin_core "${kernel_sources}")
 
 if(DBUNDERPIN_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${binding_sources})
   target_link_libraries(_core PRIVATE dbunderpin_core)
+  if(SKBUILD)
+    # pybind11 is slow to compile, so a wheel's build does it once.
+    set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+  endif()
   install(TARGETS _core DESTINATION dbunderpin)
 endif()
 
