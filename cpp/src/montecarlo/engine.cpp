@@ -9,15 +9,6 @@
 namespace dbunderpin::lsm {
 namespace {
 
-void check_paths(std::size_t paths, std::size_t dates) {
-  const std::size_t most = std::min<std::uint64_t>(max_paths, max_path_dates / dates);
-  if (paths < min_paths || paths > most) {
-    throw std::invalid_argument("paths = " + std::to_string(paths) + " is out of range. Over " +
-                                std::to_string(dates) + " dates, use from " +
-                                std::to_string(min_paths) + " to " + std::to_string(most) + ".");
-  }
-}
-
 /// With one date there is nothing to simulate.
 Result settle_today(const Model& model, bool plain) {
   Result result;
@@ -54,6 +45,16 @@ Today::Today(const Model& model, std::size_t opening) {
   claim = claims[0];
   stop = stops[0];
   rounding = shape.scale * (1e-12 + 1e-14 * static_cast<double>(shape.dates));
+}
+
+void check_paths(std::size_t paths, std::size_t dates) {
+  const std::size_t most =
+      std::min<std::uint64_t>(max_paths, max_path_dates / std::max<std::size_t>(dates, 1));
+  if (paths < min_paths || paths > most) {
+    throw std::invalid_argument("paths = " + std::to_string(paths) + " is out of range. Over " +
+                                std::to_string(dates) + " dates, use from " +
+                                std::to_string(min_paths) + " to " + std::to_string(most) + ".");
+  }
 }
 
 Result run(const Model& model, const Settings& settings, bool wants_rule,

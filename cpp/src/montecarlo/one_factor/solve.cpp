@@ -23,6 +23,8 @@ void stop_empty_accounts_on_ties(const Problem<Schedule>& problem,
 
 Solution solve(const Problem<Schedule>& problem, const Settings& settings,
                const Execution& execution) {
+  // The model takes seconds to make for thousands of dates, and a refusal should not wait.
+  check_paths(settings.paths, problem.schedule.dates.size());
   const one_factor::ScheduleModel model(problem, execution);
   Result result = run(model, settings, problem.wants_boundary, execution);
   stop_empty_accounts_on_ties(problem, result.estimates);
