@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import polars as pl
 
 from dbunderpin._errors import InputError
+from dbunderpin._outputs.terminal import inert
 
 _SCHEMA = pl.Schema(
     {"row": pl.Int64, "id": pl.String, "column": pl.String, "value": pl.String, "reason": pl.String}
@@ -46,7 +47,8 @@ def one_per_row(faults: pl.DataFrame) -> pl.DataFrame:
 def lines(faults: pl.DataFrame) -> Iterator[str]:
     """Each fault as a line to read."""
     member = pl.format(" (id {})", "id").fill_null("")
-    return iter(faults.select(pl.format("row {}{}: {}", "row", member, _sentence())).to_series())
+    text = faults.select(pl.format("row {}{}: {}", "row", member, _sentence())).to_series()
+    return map(inert, text)
 
 
 def refusal(source: str, faults: pl.DataFrame, rows_read: int, remedy: str) -> InputError:

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from tempfile import TemporaryDirectory
 from typing import Any, BinaryIO
@@ -33,13 +34,18 @@ def write_workbook(file: BinaryIO, sheets: Sequence[Sheet]) -> None:
         book = xlsxwriter.Workbook(
             packed, {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         )
-        for sheet in sheets:
-            for page in _pages(sheet):
-                _write_sheet(book, page)
         try:
+            for sheet in sheets:
+                for page in _pages(sheet):
+                    _write_sheet(book, page)
             book.close()
         except FileCreateError as error:
             raise OSError(str(error)) from None
+        finally:
+            # After a failure the rows' scratch files are still open.
+            for written in book.worksheets():
+                with suppress(OSError):
+                    written.row_data_fh.close()
     file.write(packed.getbuffer())
 
 

@@ -1,0 +1,97 @@
+"""A million members, CSV to CSV, by the command line. DBUNDERPIN_BENCH_MEMBERS sets the size."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import polars as pl
+from harness import Figure, Finding, Race
+
+import dbunderpin as dbu
+from dbunderpin._examples import PLAN_NAME, folder_of
+
+MEMBERS = int(os.environ.get("DBUNDERPIN_BENCH_MEMBERS", 1_000_000))
+LOOPED_MEMBERS = 2000
+
+# Mortality by sex that improves, as in real tables, leaves far fewer careers that end alike.
+ANNUITY = """
+[assumptions.annuity_factor]
+mortality.F = { makeham = { a = 0.00022, b = 2.0e-6, c = 1.124 } }
+mortality.M = { makeham = { a = 0.00022, b = 2.7e-6, c = 1.124 } }
+improvement = "improvement.csv"
+base_year = 2010
+"""
+
+
+def findings() -> Iterator[Finding]:
+    with TemporaryDirectory() as name:
+        folder = Path(shutil.copytree(folder_of("florida"), Path(name, "florida")))
+        _write_plan(folder)
+        for unit, per_year in (("whole years", 1), ("months", 12)):
+            members = _membership(MEMBERS, per_year)
+            members.write_csv(folder / "members.csv")
+            seconds, peak = _run_command(folder)
+            looped, worst = _loop_over_value(folder, members.head(LOOPED_MEMBERS))
+            work = f"Census of {MEMBERS:,} in {unit}, CSV to CSV, every core"
+            peer = f"a loop over `value`, scaled from {LOOPED_MEMBERS:,} members"
+            yield Race(work, seconds, peer, looped * MEMBERS, f"within {worst:.1g} of salary")
+            yield Figure("Its peak memory", f"{peak / 1e9:.2f} GB")
+
+
+def _write_plan(folder: Path) -> None:
+    """The Florida example's terms, as an annual Bermudan underpin."""
+    terms, _ = (folder / PLAN_NAME).read_text().split("[assumptions.annuity_factor]")
+    (folder / PLAN_NAME).write_text(terms.replace("second-election", "bermudan-underpin") + ANNUITY)
+    rates = (f"{age},{0.01 * min(1, (115 - age) / 30)}\n" for age in range(20, 116))
+    (folder / "improvement.csv").write_text("age,improvement\n" + "".join(rates))
+
+
+def _membership(size: int, per_year: int) -> pl.DataFrame:
+    """Every age from 20 to 69 and every service that it allows, so that little is shared."""
+    random = np.random.default_rng(0)
+    age = random.integers(20 * per_year, 70 * per_year, size)
+    service = random.integers(0, age - 18 * per_year + 1) / per_year
+    salary = random.lognormal(np.log(50_000), 0.4, size)
+    balance = 0.093 * salary * service * random.lognormal(0.2, 0.4, size)
+    return pl.DataFrame(
+        {
+            "id": np.arange(size),
+            "sex": pl.Series(["F", "M"]).gather(random.integers(0, 2, size)),
+            "age": age / per_year,
+            "service": service,
+            "salary": salary.round(2),
+            "balance": balance.round(2),
+        }
+    )
+
+
+def _run_command(folder: Path) -> tuple[float, int]:
+    """The seconds and the peak bytes of a whole process, start-up included."""
+    arguments = ["census", PLAN_NAME, "members.csv", "--out", "results.csv"]
+    command = [sys.executable, "-m", "dbunderpin", *arguments]
+    start = time.perf_counter()
+    with subprocess.Popen(command, cwd=folder, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        raise RuntimeError("The census failed.")
+    return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def _loop_over_value(folder: Path, members: pl.DataFrame) -> tuple[float, float]:
+    """The seconds for one member at the census's tolerance, and the largest difference from it."""
+    plan, _, assumptions, _ = dbu.read_plan(folder / PLAN_NAME)
+    method = dbu.Quadrature(tolerance=5e-7)
+    start = time.perf_counter()
+    costs = [
+        dbu.value(plan, dbu.Member(**fields), assumptions, method).cost
+        for fields in members.drop("id").iter_rows(named=True)
+    ]
+    seconds = (time.perf_counter() - start) / members.height
+    results = pl.read_csv(folder / "results.csv", n_rows=members.height)
+    return seconds, ((results["cost"] - pl.Series(costs)).abs() / members["salary"]).max()

@@ -1,0 +1,117 @@
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+
+#include "check.hpp"
+#include "dbunderpin/membership.hpp"
+#include "pension/membership_tails.hpp"
+
+using namespace dbunderpin;
+using namespace dbunderpin::pension;
+
+namespace {
+
+constexpr double missing = std::numeric_limits<double>::quiet_NaN();
+const quadrature::Settings method{1e-7};
+
+std::shared_ptr<Basis> basis_on(Curve curve) {
+  return std::make_shared<Basis>(
+      Basis{.plan = {.accrual_rate = 0.016, .sponsor_contribution_rate = 0.1, .average_years = 3},
+            .assumptions = {.curve = std::move(curve),
+                            .fund_volatility = Table::constant(0.15),
+                            .salary_growth = Table::constant(0.03),
+                            .exit_rate = Table::constant(0.05)}});
+}
+
+// Careers of 20 years, at different points along the way.
+std::vector<Case> family_on(const Curve& curve) {
+  std::vector<Case> cases;
+  for (const double years : {0.0, 0.5, 3.25, 3.75, 8.0}) {
+    const Career career{years, 65 - years, 20 - years, {15}};
+    cases.push_back({basis_on(curve), career, {0, 2.5, 6}});
+  }
+  return cases;
+}
+
+void check_against_lone_values(std::span<const Case> cases) {
+  const auto shared = value_family(cases, method, Execution());
+  const auto alone = value(cases, quadrature::Settings{1e-11}, false, Execution());
+  for (std::size_t i = 0; i < cases.size(); ++i) {
+    for (std::size_t k = 0; k < cases[i].balances.size(); ++k) {
+      const Result &ours = shared[i].results[k], &truth = alone[i].results[k];
+      CHECK_NEAR(ours.cost, truth.cost, ours.error + truth.error);
+      CHECK(ours.error <= method.tolerance && ours.switch_now == truth.switch_now);
+    }
+  }
+}
+
+struct Columns {
+  std::vector<double> years{8, 3, 8, 5, 0};
+  std::vector<double> age{57, 62, 57, 60, 66};
+  std::vector<double> service{12, 17, 12, 2, 20};
+  std::vector<std::uint32_t> annuity{0, 0, 0, 0, 1};
+  std::vector<double> salary{10, 20, 30, 40, 50};
+  std::vector<double> balance{20, 0, 60, missing, 5};
+
+  Membership members() const {
+    return {{years, age, service, annuity}, salary, balance, {{15}, {14}}};
+  }
+};
+
+}  // namespace
+
+TEST(a_family_matches_its_members_valued_alone) {
+  check_against_lone_values(family_on(Curve::flat(0.04)));
+  check_against_lone_values(family_on({{2, 10}, {-0.02, -0.4}}));
+}
+
+// A pass that is shared covers the accounts of all who share it, which shows in the last digits.
+TEST(only_a_family_on_a_flat_rate_shares_a_pass) {
+  const auto feels_the_others = [](const Curve& curve) {
+    const std::vector<Case> cases = family_on(curve);
+    return value_family(cases, method, Execution())[2].results[1].cost !=
+           value_family({&cases[2], 1}, method, Execution())[0].results[1].cost;
+  };
+  CHECK(feels_the_others(Curve::flat(0.04)));
+  CHECK(!feels_the_others({{2, 10}, {-0.02, -0.4}}));
+}
+
+TEST(arranging_brings_families_together) {
+  const Columns columns;
+  const Arrangement shared = arrange(columns.members().careers, method);
+  CHECK(shared.family_ends == std::vector<std::size_t>{1, 4, 5});
+  CHECK(shared.order[0] == 3 && shared.order[1] == 1 && shared.order[4] == 4);
+  CHECK(arrange(columns.members().careers, lsm::Settings{}).family_ends.size() == 4);
+}
+
+TEST(members_are_valued_in_their_own_money) {
+  const Columns columns;
+  const auto basis = basis_on(Curve::flat(0.04));
+  const auto results = value_members(basis, columns.members(), 0.0, method, Execution(2));
+  const Career career{8, 57, 12, {15}};
+  const Case first{basis, career, {2}};
+  const double cost = value({&first, 1}, method, false, Execution())[0].results[0].cost;
+  CHECK_NEAR(results[0].cost, 10 * cost, 2e-6);
+  CHECK_NEAR(results[2].cost, 30 * cost, 6e-6);
+  CHECK_NEAR(results[3].balance, 40 * 0.1 * (std::exp(-0.03) + std::exp(-0.06)), 1e-13);
+}
+
+TEST(a_membership_that_does_not_hold_together_is_refused) {
+  const auto refused = [](auto spoil, std::optional<double> past_return = 0.0) {
+    Columns columns;
+    spoil(columns);
+    return check::throws<std::invalid_argument>([&] {
+      value_members(basis_on(Curve::flat(0.04)), columns.members(), past_return, method,
+                    Execution(2));
+    });
+  };
+  CHECK(refused([](Columns&) {}, std::nullopt));
+  CHECK(refused([](Columns&) {}, -1));
+  CHECK(refused([](Columns& c) { c.age.pop_back(); }));
+  CHECK(refused([](Columns& c) { c.salary.pop_back(); }));
+  CHECK(refused([](Columns& c) { c.annuity[0] = 2; }));
+  CHECK(refused([](Columns& c) { c.service[0] = missing; }));
+  CHECK(refused([](Columns& c) { c.service[3] = 1e300; }));
+  CHECK(refused([](Columns& c) { c.salary[0] = 0; }));
+  CHECK(refused([](Columns& c) { c.balance[4] = -1; }));
+}
