@@ -1,0 +1,37 @@
+// What the quadrature's tests and benchmarks share.
+#pragma once
+
+#include "dbunderpin/quadrature.hpp"
+#include "schedules.hpp"
+
+namespace dbunderpin::samples {
+
+inline Solution by_quadrature(const Problem<Schedule>& problem, double tolerance = 1e-8) {
+  return quadrature::solve(problem, {tolerance}, Execution());
+}
+
+/// The benchmark, where this share of members leaves at each date. A leaver who has switched is
+/// owed the strike, and one who has not is topped up to it, or else gets nothing.
+inline Schedule with_leavers(Schedule schedule, double share, bool topped_up) {
+  auto& dates = schedule.dates;
+  double staying = 1;
+  double contributions = 0;
+  for (std::size_t j = 0; j < dates.size(); ++j) {
+    Date& date = dates[j];
+    const double leaving = j == 0 || j + 1 == dates.size() ? 0 : share * staying;
+    staying -= leaving;
+    date.claim = {leaving, date.shortfall.strike};
+    date.shortfall.weight = staying;
+    date.stop_cost = contributions - date.shortfall(0);
+    contributions += staying * date.deposit;
+  }
+  double benefits = dates.back().shortfall(0);
+  for (std::size_t j = dates.size(); j-- > 0;) {
+    dates[j].stop_cost += benefits;
+    benefits += dates[j].claim(0);
+    if (!topped_up) dates[j].claim = {};
+  }
+  return schedule;
+}
+
+}  // namespace dbunderpin::samples

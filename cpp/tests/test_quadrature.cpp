@@ -1,0 +1,215 @@
+// Values, errors and work.
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+#include <stdexcept>
+
+#include "check.hpp"
+#include "dbunderpin/quadrature.hpp"
+#include "quadrature_samples.hpp"
+
+namespace {
+
+using namespace dbunderpin;
+using samples::Benchmark;
+using samples::by_quadrature;
+using samples::with_leavers;
+
+Estimate estimate(const Schedule& schedule, double account, double tolerance = 1e-8) {
+  return by_quadrature({schedule, {account}}, tolerance).estimates.at(0);
+}
+
+void check_agree(const Estimate& a, const Estimate& b) {
+  CHECK_NEAR(a.value, b.value, a.error + b.error);
+}
+
+double black_put(double forward, double strike, double variance) {
+  const auto below = [](double z) { return std::erfc(-z / std::numbers::sqrt2) / 2; };
+  const double deviation = std::sqrt(variance);
+  const double z = std::log(strike / forward) / deviation + deviation / 2;
+  return strike * below(z) - forward * below(z - deviation);
+}
+
+/// Without variance the account's path is known, so the best date can be read off it.
+double along_the_sure_path(const Schedule& schedule, double account) {
+  double best = -INFINITY;
+  double claims = 0;
+  for (const Date& date : schedule.dates) {
+    claims += date.claim(account);
+    if (date.can_stop) best = std::max(best, claims + date.stop_value(account));
+    account = (account + date.deposit) * date.growth;
+  }
+  return best;
+}
+
+}  // namespace
+
+TEST(quadrature_values_the_benchmark_to_each_tolerance) {
+  const Schedule schedule = Benchmark{}.discrete();
+  const Estimate tightest = estimate(schedule, 0, 1e-12);
+  CHECK_NEAR(tightest.value, 0.376767264, 1e-9);
+  CHECK(tightest.error <= 1e-12);
+  for (const double tolerance : {1e-2, 1e-4, 1e-6, 1e-8, 1e-10}) {
+    const Estimate result = estimate(schedule, 0, tolerance);
+    check_agree(result, tightest);
+    CHECK(result.error <= tolerance);
+  }
+}
+
+TEST(quadrature_values_the_put_with_50_dates_in_any_units) {
+  for (const double unit : {1e-60, 1.0, 1e9, 1e60}) {
+    const Schedule put = bermudan_put({40 * unit, 0.06, 0.2, 1}, 50);
+    const Estimate result = estimate(put, 36 * unit, 1e-7 * unit);
+    CHECK_NEAR(result.value / unit, 4.47781, 5e-6);
+    CHECK(result.error <= 1e-7 * unit);
+  }
+}
+
+TEST(quadrature_meets_blacks_formula_at_any_variance) {
+  for (const double volatility : {1e-9, 1e-6, 1e-3, 0.2, 2.0, 30.0}) {
+    // At a rate of 0 it never pays to stop early.
+    for (const std::size_t dates : {1, 2, 12}) {
+      const Schedule put = bermudan_put({1, 0, volatility, 3}, dates);
+      for (const double moneyness : {-9.0, -2.0, 0.0, 0.5, 5.0}) {
+        const double spot = std::exp(moneyness * std::min(volatility, 1.0));
+        const Estimate result = estimate(put, spot, 1e-11);
+        CHECK_NEAR(result.value, black_put(spot, 1, 3 * volatility * volatility), result.error);
+        CHECK(result.error <= 1e-11);
+      }
+    }
+  }
+}
+
+TEST(quadrature_values_claims_and_fees_as_a_sum_of_puts) {
+  Schedule schedule;
+  for (int j = 0; j <= 6; ++j) {
+    schedule.dates.push_back({.time = 1.0 * j,
+                              .claim = {0.1 + 0.05 * j, 2 - 0.2 * j},
+                              .growth = 0.98,
+                              .variance = j == 2 || j == 3 ? 0 : 0.01 * (j + 1)});
+  }
+  double expected = schedule.dates[0].claim(1.3);
+  double variance = 0;
+  for (std::size_t j = 1; j <= 6; ++j) {
+    const auto [weight, strike] = schedule.dates[j].claim;
+    variance += schedule.dates[j - 1].variance;
+    expected += weight * black_put(1.3 * std::pow(0.98, j), strike, variance);
+  }
+  const Estimate result = estimate(schedule, 1.3, 1e-11);
+  CHECK_NEAR(result.value, expected, result.error);
+}
+
+TEST(quadrature_is_exact_without_variance) {
+  for (const bool topped_up : {false, true}) {
+    const Schedule sure = with_leavers(Benchmark{.volatility = 0}.discrete(12), 0.004, topped_up);
+    const std::vector<double> accounts{0, 0.3, 1, 2.5, 7, 1000};
+    const Solution solution = by_quadrature({sure, accounts, true});
+    for (std::size_t i = 0; i < accounts.size(); ++i) {
+      const Estimate& result = solution.estimates[i];
+      CHECK_NEAR(result.value, along_the_sure_path(sure, accounts[i]), result.error);
+      CHECK(result.error < 1e-11);
+    }
+  }
+}
+
+TEST(quadrature_errors_hold_on_glide_paths_and_at_extreme_volatility) {
+  for (const double volatility : {0.001, 0.15, 2.0}) {
+    for (const bool topped_up : {false, true}) {
+      Schedule schedule = with_leavers(Benchmark{.years = 12, .volatility = volatility}.discrete(),
+                                       0.05, topped_up);
+      schedule.dates[0].variance *= 1e-8;
+      for (const std::size_t j : {4, 5, 6, 11}) schedule.dates[j].variance = 0;
+      for (const double account : {0.0, 0.7, 30.0}) {
+        const Estimate tight = estimate(schedule, account, 1e-12);
+        for (const double tolerance : {1e-4, 1e-8}) {
+          const Estimate result = estimate(schedule, account, tolerance);
+          check_agree(result, tight);
+          CHECK(result.error <= tolerance);
+        }
+      }
+    }
+  }
+}
+
+TEST(quadrature_values_many_accounts_as_it_does_each) {
+  const Schedule schedule = with_leavers(Benchmark{.years = 15}.discrete(), 0.05, true);
+  std::vector<double> accounts;
+  for (int i = 0; i < 5000; ++i) accounts.push_back(1000 * std::pow(i * 37 % 5000 / 5000.0, 8));
+  const Solution together = by_quadrature({schedule, accounts});
+  for (std::size_t i = 0; i < accounts.size(); i += 249) {
+    const Estimate alone = estimate(schedule, accounts[i]);
+    check_agree(together.estimates[i], alone);
+    CHECK(together.estimates[i].stop_now == alone.stop_now);
+  }
+  CHECK(by_quadrature({schedule, {}}).estimates.empty());
+}
+
+TEST(quadrature_values_entries_as_their_own_schedules) {
+  const Schedule trunk = with_leavers(Benchmark{.years = 20}.discrete(), 0.05, true);
+  std::vector<quadrature::Entry> entries;
+  for (const std::size_t next : {20, 3, 11, 11}) {
+    const double share = 0.2 * static_cast<double>(entries.size() + 1);
+    Date opening = trunk.dates[next - 1];
+    opening.deposit *= share;
+    opening.variance *= share;
+    opening.stop_cost += 0.02 * share;
+    const Put claim = trunk.dates[next].claim;
+    entries.push_back({opening, {share * claim.weight, claim.strike}, next, {0, 6 * share, 40}});
+  }
+  const auto solutions = quadrature::solve(trunk, entries, {1e-9}, Execution());
+  for (std::size_t e = 0; e < entries.size(); ++e) {
+    const auto& [opening, arrival, next, accounts] = entries[e];
+    Schedule own{{opening}};
+    for (std::size_t j = next; j < trunk.dates.size(); ++j) own.dates.push_back(trunk.dates[j]);
+    own.dates[1].claim = arrival;
+    for (std::size_t i = 0; i < accounts.size(); ++i) {
+      const Estimate& shared = solutions[e].estimates[i];
+      const Estimate alone = estimate(own, accounts[i], 1e-11);
+      check_agree(shared, alone);
+      CHECK(shared.error <= 1e-9 && shared.stop_now == alone.stop_now);
+    }
+  }
+}
+
+TEST(quadrature_stops_at_a_single_date) {
+  const Schedule today{{{.claim = {0.5, 3}, .stop_cost = -1, .shortfall = {1, 2}}}};
+  const Solution solution = by_quadrature({today, {0.5, 10}, true});
+  CHECK_NEAR(solution.estimates[0].value, 1.25 - 1 + 1.5, 1e-15);
+  CHECK_NEAR(solution.estimates[1].value, -1, 1e-15);
+  CHECK(solution.estimates[0].stop_now && solution.boundary.times.empty());
+}
+
+TEST(quadrature_uses_few_more_nodes_for_ten_times_the_dates) {
+  const auto nodes = [](int dates_per_year) {
+    return by_quadrature({Benchmark{.years = 10}.discrete(dates_per_year), {0}, true}).effort.nodes;
+  };
+  CHECK(nodes(40) <= 3 * nodes(4));
+}
+
+TEST(quadrature_gives_a_true_error_where_the_tolerance_is_out_of_reach) {
+  const Estimate result = estimate(bermudan_put({1, 0, 0.3, 2}, 8), 0.9, 1e-300);
+  CHECK_NEAR(result.value, black_put(0.9, 1, 0.18), result.error);
+  CHECK(result.error < 1e-13);
+}
+
+TEST(quadrature_refuses_bad_input) {
+  const Schedule schedule = Benchmark{.years = 2}.discrete();
+  for (const double bad : {-1.0, double{NAN}, double{INFINITY}}) {
+    CHECK_THROWS(std::invalid_argument, estimate(schedule, bad));
+    CHECK_THROWS(std::invalid_argument, estimate(schedule, 1, bad));
+  }
+  CHECK_THROWS(std::invalid_argument, estimate({}, 1));
+  const Date& opening = schedule.dates[0];
+  for (const quadrature::Entry& entry : {quadrature::Entry{opening, {}, 0, {1}},
+                                         {opening, {}, 3, {1}},
+                                         {opening, {1, NAN}, 1, {1}},
+                                         {opening, {}, 1, {-1}}}) {
+    CHECK_THROWS(std::invalid_argument, quadrature::solve(schedule, {&entry, 1}, {}, Execution()));
+  }
+}
+
+TEST(quadrature_can_be_interrupted) {
+  const Problem<Schedule> problem{bermudan_put({1, 0.05, 0.2, 10}, max_dates), {1}};
+  const Execution impatient(1, [] { return true; });
+  CHECK_THROWS(Interrupted, quadrature::solve(problem, {1e-12}, impatient));
+}

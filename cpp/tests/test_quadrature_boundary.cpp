@@ -1,0 +1,108 @@
+// Where the quadrature stops, and its true and false ties.
+#include <algorithm>
+#include <cmath>
+
+#include "check.hpp"
+#include "quadrature_samples.hpp"
+
+namespace {
+
+using namespace dbunderpin;
+using samples::Benchmark;
+using samples::by_quadrature;
+using samples::with_leavers;
+
+Boundary boundary(const Schedule& schedule, double tolerance = 1e-8) {
+  return by_quadrature({schedule, {0}, true}, tolerance).boundary;
+}
+
+bool stops(const Schedule& schedule, double account) {
+  return by_quadrature({schedule, {account}}).estimates.at(0).stop_now;
+}
+
+Schedule from_date(Schedule schedule, std::ptrdiff_t date) {
+  schedule.dates.erase(schedule.dates.begin(), schedule.dates.begin() + date);
+  return schedule;
+}
+
+bool all_are(const std::vector<double>& levels, double level) {
+  return std::ranges::all_of(levels, [level](double x) { return x == level; });
+}
+
+}  // namespace
+
+TEST(quadrature_finds_the_benchmarks_frontier_at_any_tolerance) {
+  for (const double tolerance : {1e-4, 1e-8, 1e-12}) {
+    const auto [times, above, below] = boundary(Benchmark{}.discrete(), tolerance);
+    CHECK(times.size() == 30 && times[29] == 29);
+    CHECK(all_are({above.begin(), above.begin() + 8}, INFINITY));
+    CHECK_NEAR(above[8] * std::exp(0.04 * 8), 2.335435, 1e-5);
+    CHECK_NEAR(above[29] * std::exp(0.04 * 29), 21.634416, 1e-5);
+    CHECK(all_are(below, 0));
+  }
+}
+
+TEST(quadrature_stops_now_on_either_side_of_the_boundary) {
+  const Schedule schedule = from_date(with_leavers(Benchmark{}.discrete(), 0.03, false), 25);
+  const auto [times, above, below] = boundary(schedule);
+  CHECK(0 < below[0] && below[0] < above[0] && above[0] < INFINITY);
+  CHECK(stops(schedule, 0) && stops(schedule, below[0] - 1e-5));
+  CHECK(!stops(schedule, below[0] + 1e-5) && !stops(schedule, above[0] - 1e-5));
+  CHECK(stops(schedule, above[0] + 1e-5) && stops(schedule, 1000));
+}
+
+TEST(quadrature_holds_where_holding_wins_by_less_than_rounding) {
+  for (const double volatility : {0.15, 0.001, 1e-20}) {
+    const Schedule plain = Benchmark{.volatility = volatility}.discrete();
+    for (const Schedule& schedule : {plain, with_leavers(plain, 0.05, true)}) {
+      const auto [times, above, below] = boundary(schedule);
+      CHECK(all_are(below, 0));
+      for (std::size_t j = 0; j < times.size(); ++j) {
+        CHECK(above[j] > schedule.dates[j].shortfall.strike);
+      }
+      CHECK(!stops(schedule, 0));
+      CHECK(!stops(from_date(schedule, 29), 0) && !stops(from_date(schedule, 29), 1));
+    }
+  }
+}
+
+TEST(quadrature_never_stops_a_worthless_put_that_might_recover) {
+  Schedule put = bermudan_put({1, 0.05, 0.01, 1}, 4);
+  put.dates[0].can_stop = true;
+  CHECK(all_are(boundary(put).stop_above, INFINITY));
+  CHECK(!stops(put, 1000) && stops(put, 0.5));
+}
+
+TEST(quadrature_stops_at_true_ties) {
+  // With no variance and no gain from waiting, an account that stays short may as well stop.
+  const Schedule last_year = from_date(Benchmark{.volatility = 0}.discrete(), 29);
+  CHECK(stops(last_year, 0) && stops(last_year, 1) && boundary(last_year).stop_above[0] == 0);
+
+  Schedule put = bermudan_put({1, 0, 0, 1}, 4);
+  put.dates[0].can_stop = true;
+  CHECK(all_are(boundary(put).stop_above, 0));
+
+  // An empty account with no deposits stays empty, whatever the variance.
+  for (Date& date : put.dates) date.variance = 0.01;
+  CHECK(stops(put, 0) && !stops(put, 1e-6));
+}
+
+TEST(quadrature_always_stops_once_nobody_is_left) {
+  const auto [times, above, below] = boundary(with_leavers(Benchmark{}.discrete(), 1, true));
+  CHECK(all_are({above.begin() + 1, above.end()}, 0) && all_are(below, 0));
+}
+
+TEST(quadrature_places_the_levels_of_dates_with_little_weight) {
+  // Few members reach these dates, but those who do face the same choice.
+  const Schedule schedule = with_leavers(Benchmark{}.discrete(), 0.4, true);
+  const Boundary rough = boundary(schedule, 1e-6);
+  const Boundary tight = boundary(schedule, 1e-13);
+  for (std::size_t j = 20; j < 30; ++j) CHECK_NEAR(rough.stop_above[j], tight.stop_above[j], 1e-5);
+}
+
+TEST(quadrature_has_no_boundary_without_a_choice) {
+  const Schedule underpin = Benchmark{.can_stop_early = false}.discrete();
+  const auto [times, above, below] = boundary(underpin);
+  CHECK(times.size() == 30 && all_are(above, INFINITY) && all_are(below, 0));
+  CHECK(!stops(underpin, 1000));
+}
