@@ -23,7 +23,7 @@ add_kernels(dbunderpin_core "${kernel_sources}")
 
 if(DBUNDERPIN_PYTHON)
   file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cpp)
-  pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+  pybind11_add_module(_core NO_EXTRAS OPT_SIZE ${binding_sources})
   target_link_libraries(_core PRIVATE dbunderpin_core)
   if(SKBUILD)
     # pybind11 is slow to compile, so a wheel's build does it once.
