@@ -53,6 +53,9 @@ def case(design, timing, t):
         salary_correlation=0,
         equity_premium=None,
         exit_rate=_core.Table(t["exit_rate"]),
+        rate_volatility=0,
+        mean_reversion=0,
+        rate_correlation=0,
     )
     basis = _core.Basis(_core.Plan(design, timing, *rules, True), assumptions)
     career = _core.Career(t["years"], t["age"], t["service"], [t["annuity"]])

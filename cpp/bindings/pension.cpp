@@ -18,12 +18,17 @@ void bind_pension(py::module_& module) {
       .def_readonly("upper", &Result::upper)
       .def_readonly("switch_now", &Result::switch_now)
       .def_readonly("switch_time", &Result::switch_time);
+  py::class_<lsm::Slice>(module, "Slice")
+      .def_readonly("index_deviations", &lsm::Slice::index_deviations)
+      .def_readonly("rate_deviations", &lsm::Slice::rate_deviations)
+      .def_readonly("boundary", &lsm::Slice::boundary);
   py::class_<Valuation>(module, "Valuation")
       .def_readonly("db_cost", &Valuation::db_cost)
       .def_readonly("dc_cost", &Valuation::dc_cost)
       .def_readonly("annuity_factor", &Valuation::annuity_factor)
       .def_readonly("results", &Valuation::results)
       .def_readonly("frontier", &Valuation::frontier)
+      .def_readonly("frontier_slices", &Valuation::frontier_slices)
       .def_readonly("closed_form", &Valuation::closed_form)
       .def_readonly("effort", &Valuation::effort);
   py::class_<WorkingRow>(module, "WorkingRow")

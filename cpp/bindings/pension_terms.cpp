@@ -47,9 +47,10 @@ void bind_pension_terms(py::module_& module) {
       .def(py::init<Numbers, Numbers>(), "times"_a, "log_discounts"_a);
   py::class_<Assumptions>(module, "Assumptions")
       .def(py::init<Curve, Optional, Table, double, std::optional<Table>, double, double, Optional,
-                    Table>(),
+                    Table, double, double, double>(),
            "curve"_a, "abo_rate"_a, "fund_volatility"_a, "fund_fee"_a, "salary_growth"_a,
-           "salary_volatility"_a, "salary_correlation"_a, "equity_premium"_a, "exit_rate"_a);
+           "salary_volatility"_a, "salary_correlation"_a, "equity_premium"_a, "exit_rate"_a,
+           "rate_volatility"_a, "mean_reversion"_a, "rate_correlation"_a);
   py::class_<Basis, std::shared_ptr<Basis>>(module, "Basis")
       .def(py::init<Plan, Assumptions>(), "plan"_a, "assumptions"_a);
   py::class_<Career>(module, "Career")

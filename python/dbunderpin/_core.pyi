@@ -144,6 +144,9 @@ class Assumptions:
         salary_correlation: float,
         equity_premium: float | None,
         exit_rate: Table,
+        rate_volatility: float,
+        mean_reversion: float,
+        rate_correlation: float,
     ) -> None: ...
 
 class Basis:
@@ -174,12 +177,18 @@ class Result:
     switch_now: bool
     switch_time: float | None
 
+class Slice:
+    index_deviations: float
+    rate_deviations: float
+    boundary: Boundary
+
 class Valuation:
     db_cost: float
     dc_cost: float
     annuity_factor: float
     results: list[Result]
     frontier: Boundary
+    frontier_slices: list[Slice]
     closed_form: bool
     effort: Effort
 

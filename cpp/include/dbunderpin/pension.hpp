@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "dbunderpin/execution.hpp"
-#include "dbunderpin/lsm.hpp"
+#include "dbunderpin/factor_lsm.hpp"
 #include "dbunderpin/pde.hpp"
 #include "dbunderpin/pension_terms.hpp"
 #include "dbunderpin/quadrature.hpp"
@@ -42,6 +42,8 @@ struct Valuation {
   std::vector<Result> results;
   /// For the Bermudan underpin, if wanted: undiscounted balances along the expected salary path.
   Boundary frontier;
+  /// With random salary or rates, the frontier at other levels of each.
+  std::vector<lsm::Slice> frontier_slices;
   /// Whether a closed form served, so that the method did not run.
   bool closed_form = false;
   Effort effort;

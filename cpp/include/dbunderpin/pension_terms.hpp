@@ -65,6 +65,10 @@ struct Assumptions {
   std::optional<double> equity_premium;
   /// The chance of leaving within a year.
   Table exit_rate;
+  /// Hull and White's model of the short rate, fitted to the curve.
+  double rate_volatility = 0;
+  double mean_reversion = 0.05;
+  double rate_correlation = 0;
 };
 
 /// What all the members of a plan share.

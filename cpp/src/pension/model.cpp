@@ -4,6 +4,7 @@
 #include <stdexcept>
 
 #include "pension/discrete_timing.hpp"
+#include "pension/factor_reduction.hpp"
 #include "pension/reduction.hpp"
 
 namespace dbunderpin::pension {
@@ -39,6 +40,9 @@ Model::Model(const Basis& basis, const Career& career)
     rows_ = discrete_rows(timeline_);
   }
   require_representable(rows_);
+  if (has_factors(basis) && rows_.size() > 1) {
+    factor_schedule_ = factor_schedule_of(basis.assumptions, career, timeline_, rows_);
+  }
 }
 
 Schedule Model::schedule() const { return schedule_of(timeline_.plan, rows_); }
@@ -53,7 +57,8 @@ ContinuousSchedule Model::continuous_schedule() const {
 }
 
 bool Model::is_certain() const {
-  return std::ranges::all_of(rows_, [](const WorkingRow& row) { return row.variance == 0; });
+  return !factor_schedule_ &&
+         std::ranges::all_of(rows_, [](const WorkingRow& row) { return row.variance == 0; });
 }
 
 SureStop Model::best_sure_switch(double balance) const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "dbunderpin/pension.hpp"
@@ -20,6 +21,9 @@ class Model {
   const std::vector<WorkingRow>& rows() const { return rows_; }
   bool is_continuous() const { return continuous_ != nullptr; }
 
+  /// Set where salary or rates are a further random factor. It then replaces `schedule`.
+  const std::optional<FactorSchedule>& factor_schedule() const { return factor_schedule_; }
+
   Schedule schedule() const;
   ContinuousSchedule continuous_schedule() const;
 
@@ -33,6 +37,7 @@ class Model {
   Timeline timeline_;
   std::shared_ptr<const ContinuousCareer> continuous_;
   std::vector<WorkingRow> rows_;
+  std::optional<FactorSchedule> factor_schedule_;
 };
 
 }  // namespace dbunderpin::pension

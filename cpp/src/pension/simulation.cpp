@@ -3,6 +3,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "montecarlo/factors/stepping.hpp"
 #include "montecarlo/one_factor/schedule_model.hpp"
 
 namespace dbunderpin::pension {
@@ -17,9 +18,6 @@ Basis with_dates(Basis basis) {
 
 Simulation::Simulation(const Basis& basis, const Career& career, std::size_t paths)
     : model_(with_dates(basis), career), paths_(paths) {
-  if (basis.assumptions.salary_volatility > 0) {
-    throw std::invalid_argument("simulate needs salary_volatility = 0");
-  }
   const std::size_t dates = model_.rows().size();
   const std::uint64_t most = lsm::max_path_bytes / (3 * sizeof(double) * dates);
   if (paths < 1 || paths > most) {
@@ -38,6 +36,20 @@ std::vector<double> Simulation::times() const {
 void Simulation::run(double balance, std::uint64_t seed, const PathArrays& out,
                      const Execution& execution) const {
   const std::vector<WorkingRow>& rows = model_.rows();
+  if (const auto& schedule = model_.factor_schedule()) {
+    const auto write = [&](std::size_t date, std::size_t first_path, std::size_t count,
+                           const factors::Paths& paths) {
+      const WorkingRow row = rows[date];
+      for (std::size_t i = 0; i < count; ++i) {
+        const std::size_t cell = (first_path + i) * rows.size() + date;
+        const double discount = row.discount * paths.discount[i];
+        out.balance[cell] = paths.account[i] / discount;
+        out.salary[cell] = row.salary * paths.index[i];
+        out.discount[cell] = discount;
+      }
+    };
+    return factors::record(*schedule, balance, paths_, seed, write, execution);
+  }
   const Problem<Schedule> problem{model_.schedule(), {balance}};
   const auto write = [&](std::size_t date, std::size_t first_path, std::size_t count,
                          const double* accounts) {

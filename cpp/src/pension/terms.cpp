@@ -56,6 +56,9 @@ void validate(const Basis& basis) {
   require(within(assumed.salary_volatility, 0, 10), "salary_volatility");
   require(within(assumed.salary_correlation, -1, 1), "salary_correlation");
   require(is_table(assumed.exit_rate, 0, 1), "exit_rate");
+  require(within(assumed.rate_volatility, 0, 1), "rate_volatility");
+  require(within(assumed.mean_reversion, 0, 100), "mean_reversion");
+  require(within(assumed.rate_correlation, -1, 1), "rate_correlation");
   require(!assumed.equity_premium || (within(*assumed.equity_premium, -1, 1) &&
                                       std::ranges::min(assumed.fund_volatility.values) > 0),
           "equity_premium");

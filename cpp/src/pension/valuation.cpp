@@ -3,6 +3,7 @@
 #include <limits>
 #include <utility>
 
+#include "pension/factor_reduction.hpp"
 #include "pension/reduction.hpp"
 
 namespace dbunderpin::pension {
@@ -13,6 +14,10 @@ constexpr double rounding = 2e-14;
 
 Valuation plain_costs(const Model& model) {
   const Timeline& timeline = model.timeline();
+  if (const auto& schedule = model.factor_schedule()) {
+    const auto [db, dc] = plain_costs_of(timeline.plan, model.rows(), *schedule);
+    return {.db_cost = db, .dc_cost = dc, .annuity_factor = timeline.annuity_factor};
+  }
   return {.db_cost = db_cost(timeline.plan, model.rows()),
           .dc_cost = dc_cost(timeline.plan, model.rows()),
           .annuity_factor = timeline.annuity_factor};
@@ -54,10 +59,21 @@ Boundary frontier_at_retirement(const Model& model) {
   return {{0}, {never}, {today.benefit}};
 }
 
+Boundary undiscounted(const Model& model, Boundary frontier) {
+  for (std::size_t j = 0; j < frontier.times.size(); ++j) {
+    const double discount = model.timeline().discount(frontier.times[j]);
+    frontier.stop_above[j] /= discount;
+    frontier.stop_below[j] /= discount;
+  }
+  return frontier;
+}
+
 }  // namespace
 
 bool has_closed_form(const Model& model) {
-  return !has_underpin(model.timeline().plan.design) || model.rows().size() == 1;
+  const Design design = model.timeline().plan.design;
+  if (model.factor_schedule() && has_switch(design)) return false;
+  return !has_underpin(design) || model.rows().size() == 1;
 }
 
 Valuation closed_form_valuation(const Model& model, std::span<const double> balances,
@@ -97,11 +113,22 @@ Valuation valuation_from(const Model& model, std::span<const double> balances, S
     valuation.results.push_back(result);
   }
 
-  Boundary& frontier = valuation.frontier = std::move(solution.boundary);
-  for (std::size_t j = 0; j < frontier.times.size(); ++j) {
-    const double discount = model.timeline().discount(frontier.times[j]);
-    frontier.stop_above[j] /= discount;
-    frontier.stop_below[j] /= discount;
+  valuation.frontier = undiscounted(model, std::move(solution.boundary));
+  return valuation;
+}
+
+Valuation valuation_from(const Model& model, std::span<const double> balances,
+                         lsm::FactorSolution above_dc) {
+  const double dc_cost = plain_costs(model).dc_cost;
+  for (Estimate& estimate : above_dc.solution.estimates) {
+    estimate.value += dc_cost;
+    if (estimate.lower) *estimate.lower += dc_cost;
+    if (estimate.upper) *estimate.upper += dc_cost;
+  }
+  Valuation valuation = valuation_from(model, balances, std::move(above_dc.solution));
+  valuation.frontier_slices = std::move(above_dc.slices);
+  for (lsm::Slice& slice : valuation.frontier_slices) {
+    slice.boundary = undiscounted(model, std::move(slice.boundary));
   }
   return valuation;
 }

@@ -8,7 +8,7 @@
 
 namespace dbunderpin::pension {
 
-/// The plain plans, the second election, and anyone who retires today.
+/// The plain plans, the second election with one random factor, and anyone who retires today.
 bool has_closed_form(const Model& model);
 
 Valuation closed_form_valuation(const Model& model, std::span<const double> balances,
@@ -16,5 +16,9 @@ Valuation closed_form_valuation(const Model& model, std::span<const double> bala
 
 /// `solution` holds the design's cost for each balance.
 Valuation valuation_from(const Model& model, std::span<const double> balances, Solution solution);
+
+/// Likewise from a solution of the model's FactorSchedule, which holds the cost above the DC plan.
+Valuation valuation_from(const Model& model, std::span<const double> balances,
+                         lsm::FactorSolution above_dc);
 
 }  // namespace dbunderpin::pension

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "dbunderpin/pension.hpp"
+#include "pension/factor_reduction.hpp"
 #include "pension/model.hpp"
 #include "pension/reduction.hpp"
 #include "pension/valuation.hpp"
@@ -19,8 +20,19 @@ void require_served(const Case& c, const Method& method) {
     throw std::invalid_argument("the PDE serves continuous timing, and no other method does");
   }
   const bool hybrid = has_switch(plan.design) || has_underpin(plan.design);
-  if (hybrid && assumptions.salary_volatility > 0 && (!continuous || plan.average_years > 0)) {
-    throw std::invalid_argument("random salary needs continuous timing without averaging");
+  if (hybrid && has_factors(*c.basis) && !std::holds_alternative<lsm::Settings>(method)) {
+    throw std::invalid_argument("random salary or rates in annual or monthly timing need LSM");
+  }
+  if (continuous && hybrid && assumptions.salary_volatility > 0 && plan.average_years > 0) {
+    throw std::invalid_argument("random salary that is averaged needs annual or monthly timing");
+  }
+  // Rates move the plain plans' costs only through salary.
+  const bool salary_follows_rates =
+      !assumptions.salary_growth || assumptions.salary_volatility * assumptions.salary_correlation *
+                                            assumptions.rate_correlation !=
+                                        0;
+  if (continuous && assumptions.rate_volatility > 0 && (hybrid || salary_follows_rates)) {
+    throw std::invalid_argument("random rates need annual or monthly timing");
   }
   for (const double balance : c.balances) {
     if (!(balance >= 0 && balance <= 1e30))
@@ -67,7 +79,10 @@ class Batch {
   std::vector<Valuation> operator()(const lsm::Settings& settings) {
     for (std::size_t i = 0; i < cases_.size(); ++i) {
       execution_.check();
-      if (const auto model = unless_closed_form(i)) {
+      const auto model = unless_closed_form(i);
+      if (model && model->factor_schedule()) {
+        finish(i, *model, lsm::solve(problem(i, *model->factor_schedule()), settings, execution_));
+      } else if (model) {
         finish(i, *model, lsm::solve(problem(i, model->schedule()), settings, execution_));
       }
     }
@@ -89,7 +104,8 @@ class Batch {
     return {std::move(schedule), cases_[i].balances, wants_frontier_ && has_frontier};
   }
 
-  void finish(std::size_t i, const Model& model, Solution solution) {
+  template <class AnySolution>
+  void finish(std::size_t i, const Model& model, AnySolution solution) {
     valuations_[i] = valuation_from(model, cases_[i].balances, std::move(solution));
   }
 

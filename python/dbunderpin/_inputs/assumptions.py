@@ -86,6 +86,15 @@ class Assumptions(Input):
     valuation_date: Annotated[datetime.date | None, CalendarDate()] = None
     """Today's date. Mortality improvement needs it."""
 
+    rate_volatility: Annotated[float, Between(0, 0.1, fraction=True)] = 0.0
+    """Of the short rate, in Hull and White's model fitted to `rate`. 0.01 is one point a year."""
+
+    mean_reversion: Annotated[float, Between(0, 10)] = 0.05
+    """The yearly speed at which shocks to the short rate fade."""
+
+    rate_correlation: Annotated[float, CORRELATION] = 0.0
+    """Between the shocks to the short rate and to the fund."""
+
     equity_premium: Annotated[float | None, RATE] = None
     """The fund's expected return above `rate`.
 

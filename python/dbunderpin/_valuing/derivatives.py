@@ -37,6 +37,9 @@ _RELATIVE_STEPS = {
     "exit_rate": 1.0,
     "salary_volatility": 2.0,
     "salary_correlation": 20.0,
+    "rate_volatility": 0.5,
+    "mean_reversion": 5.0,
+    "rate_correlation": 20.0,
     "equity_premium": 5.0,
 }
 # A rate's step balances each method's noise against the curvature that a wide step picks up.
@@ -44,7 +47,7 @@ _RATE_STEPS = {Quadrature: 1e-5, PDE: 1e-4, LSM: 5e-4}
 _QUADRATURE_TOLERANCE = 1e-12
 
 # With no correlation, a volatility's sign is immaterial, so the value is flat where it is 0.
-_CORRELATION_OF = {"salary_volatility": "salary_correlation"}
+_CORRELATION_OF = {"salary_volatility": "salary_correlation", "rate_volatility": "rate_correlation"}
 
 # Second-order rules, as weights at multiples of the step: central, then one-sided for a bound.
 _STENCILS = ({-1: -0.5, 1: 0.5}, {0: -1.5, 1: 2.0, 2: -0.5}, {0: 1.5, -1: -2.0, -2: 0.5})

@@ -17,17 +17,47 @@ Settings = _core.PdeSettings | _core.QuadratureSettings | _core.LsmSettings
 _THREADS = Whole(1, _core.MAX_THREADS)
 _DEFAULT_PDE = PDE.model_construct()
 _DEFAULT_QUADRATURE = Quadrature.model_construct()
+_DEFAULT_LSM = LSM.model_construct()
+_PLAIN_DESIGNS = ("db", "dc")
 
 
 def method_for(plan: Plan, assumptions: Assumptions, method: Method | None) -> Method:
     """The method given, if it can serve the model, or else the best one that can."""
-    random_salary = assumptions.salary_volatility > 0 and plan.design not in ("db", "dc")
-    if random_salary and (plan.timing != "continuous" or plan.average_years):
-        raise InputError(
-            f"salary_volatility = {assumptions.salary_volatility:g} needs "
-            'timing = "continuous" and no average_years.'
-        )
+    if plan.timing == "continuous":
+        _require_one_factor(plan, assumptions)
+    elif plan.design not in _PLAIN_DESIGNS and (factor := _further_factor(assumptions)):
+        if isinstance(method, PDE | Quadrature):
+            raise InputError(
+                f"{type(method).__name__} cannot serve {factor} in {plan.timing} timing, where it "
+                "is a further random factor. Use LSM, or leave the method out."
+            )
+        method = _DEFAULT_LSM if method is None else method
     return method_for_timing(f'timing = "{plan.timing}"', plan.timing == "continuous", method)
+
+
+def _further_factor(assumptions: Assumptions) -> str | None:
+    for field in ("rate_volatility", "salary_volatility"):
+        if volatility := getattr(assumptions, field):
+            return f"{field} = {volatility:g}"
+    return None
+
+
+def _require_one_factor(plan: Plan, assumed: Assumptions) -> None:
+    hybrid = plan.design not in _PLAIN_DESIGNS
+    # Rates move the plain plans' costs only through salary.
+    salary_follows_rates = assumed.salary_growth is None or (
+        assumed.salary_volatility * assumed.salary_correlation * assumed.rate_correlation != 0
+    )
+    if assumed.rate_volatility and (hybrid or salary_follows_rates):
+        cause = f"rate_volatility = {assumed.rate_volatility:g}"
+    elif assumed.salary_volatility and hybrid and plan.average_years:
+        cause = (
+            f"salary_volatility = {assumed.salary_volatility:g} "
+            f"with average_years = {plan.average_years:g}"
+        )
+    else:
+        return
+    raise InputError(f'{cause} cannot be valued in continuous timing. Use timing = "monthly".')
 
 
 def method_for_timing(subject: str, continuous: bool, method: Method | None) -> Method:

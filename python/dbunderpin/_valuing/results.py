@@ -24,6 +24,11 @@ class Frontier:
     switch_below: "NDArray[np.float64]"
     """Switch at or below this balance: 0 where there is none."""
 
+    slice: str | None = None
+    """With random salary or rates the frontier depends on them too. This says where they stand."""
+
+    _other_slices: tuple["Frontier", ...] = field(default=(), repr=False)
+
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draws the frontier with matplotlib, on new axes unless given some."""
         from dbunderpin._outputs.plots import plot_frontier

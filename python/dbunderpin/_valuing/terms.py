@@ -144,6 +144,9 @@ def _core_assumptions(assumed: Assumptions) -> _core.Assumptions:
         salary_correlation=assumed.salary_correlation,
         equity_premium=assumed.equity_premium,
         exit_rate=_core_table(assumed.exit_rate),
+        rate_volatility=assumed.rate_volatility,
+        mean_reversion=assumed.mean_reversion,
+        rate_correlation=assumed.rate_correlation,
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from dbunderpin import _core
 from dbunderpin._inputs.assumptions import Assumptions
@@ -12,6 +13,8 @@ from dbunderpin._valuing import engines
 from dbunderpin._valuing.case import Case, checked
 from dbunderpin._valuing.results import Frontier, Valuation
 from dbunderpin._valuing.terms import core_case
+
+_CENTRAL_SLICE = "salary on its expected path and the short rate at today's forward rate"
 
 
 def value(
@@ -80,16 +83,31 @@ def valuation_from(answer: _core.Valuation, case: Case, method: Method) -> Valua
         upper=in_money(result.upper),
         switch_now=result.switch_now,
         switch_time=result.switch_time,
-        frontier=_frontier(answer.frontier, salary),
+        frontier=_frontier(answer, salary),
         method="closed form" if answer.closed_form else engines.description(method, answer.effort),
     )
 
 
-def _frontier(boundary: _core.Boundary, salary: float) -> Frontier | None:
-    if not boundary:
+def _frontier(answer: _core.Valuation, salary: float) -> Frontier | None:
+    if not answer.frontier:
         return None
+    others = tuple(
+        _in_money(other.boundary, salary, _slice_name(other)) for other in answer.frontier_slices
+    )
+    central = _in_money(answer.frontier, salary, _CENTRAL_SLICE if others else None)
+    return replace(central, _other_slices=others)
+
+
+def _slice_name(other: _core.Slice) -> str:
+    factor = "salary" if other.index_deviations else "the short rate"
+    side = "higher" if other.index_deviations + other.rate_deviations > 0 else "lower"
+    return f"{factor} one standard deviation {side}"
+
+
+def _in_money(boundary: _core.Boundary, salary: float, slice_name: str | None) -> Frontier:
     return Frontier(
         times=boundary.times,
         switch_above=salary * boundary.stop_above,
         switch_below=salary * boundary.stop_below,
+        slice=slice_name,
     )

@@ -1,0 +1,44 @@
+// How the factors move, and the expectations that have closed forms.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "dbunderpin/factor_schedule.hpp"
+#include "montecarlo/factors/period.hpp"
+
+namespace dbunderpin::factors {
+
+/// The weights of a sum of a period's shocks.
+using Loadings = std::array<double, shock_count>;
+
+/// value * exp(-duration * z). Every price in the model is a sum of these.
+struct Exposure {
+  double value = 0;
+  double duration = 0;
+};
+
+/// One for each date but the last.
+std::vector<Period> periods_of(const FactorSchedule& schedule);
+
+double covariance(const Period& period, const Loadings& first, const Loadings& second);
+
+/// The shocks in the log of d * Y * exp(-duration * z).
+Loadings loadings_of_indexed(const Period& period, double duration);
+
+/// The period's law once each path is weighted by the exponential of these shocks.
+Period reweighted(Period period, const Loadings& loadings);
+
+/// The exposure at a period's start that, times d * Y, is the mean of `at_end` times d * Y.
+Exposure roll_back(const Period& period, const Exposure& at_end);
+
+/// The variance of z at `time`.
+double rate_variance(const Factors& factors, double time);
+
+/// The variance of the short rate's integral from today to `time`.
+double integral_variance(const Factors& factors, double time);
+
+/// A / d at `time`, coupon by coupon.
+std::vector<Exposure> bond_at(const FactorSchedule& schedule, double time);
+
+}  // namespace dbunderpin::factors

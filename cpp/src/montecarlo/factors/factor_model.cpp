@@ -1,0 +1,125 @@
+#include "montecarlo/factors/factor_model.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "montecarlo/factors/fit.hpp"
+#include "montecarlo/rows.hpp"
+
+namespace dbunderpin::factors {
+namespace {
+
+constexpr std::size_t ring_start = 3;
+/// The monomials of a cubic in three variables, and the payoff.
+constexpr std::size_t plain_functions = 21;
+
+}  // namespace
+
+FactorModel::FactorModel(const Stages& stages, std::span<const double> accounts,
+                         std::span<const double> fitting_accounts, std::size_t fitting_paths)
+    : stages_(stages),
+      accounts_(accounts),
+      fitting_accounts_(fitting_accounts),
+      fitting_paths_(fitting_paths) {
+  for (const Stage& stage : stages.dates) ring_size_ = std::max(ring_size_, stage.pricing.lags);
+}
+
+lsm::Shape FactorModel::shape() const {
+  return {.dates = stages_.dates.size(),
+          .openings = accounts_.size(),
+          .state_rows = state_rows,
+          .scratch_rows = ring_start + ring_size_,
+          .scale = stages_.scale};
+}
+
+Paths FactorModel::paths_at(std::size_t date, double* scratch) const {
+  return {scratch, scratch + block_size, scratch + 2 * block_size,
+          scratch + (ring_start + date % ring_size_) * block_size};
+}
+
+void FactorModel::write_state(std::size_t date, double* scratch, double* state) const {
+  const Ring history{scratch + ring_start * block_size, ring_size_, date};
+  kernels_.observe(stages_.dates[date].pricing, paths_at(date, scratch), history, state);
+}
+
+void FactorModel::place(std::size_t date, Position position, const double* accounts, double* state,
+                        double* scratch) const {
+  const Paths paths = paths_at(date, scratch);
+  std::copy_n(accounts, block_size, paths.account);
+  std::fill_n(paths.rate, block_size, position.rate);
+  std::fill_n(paths.discount, (1 + ring_size_) * block_size, 1.0);
+  std::fill_n(paths.index, block_size, position.index);
+  write_state(date, scratch, state);
+}
+
+void FactorModel::open(std::size_t opening, double* state, double* scratch) const {
+  lsm::Row accounts;
+  std::fill_n(accounts.values, block_size, accounts_[opening]);
+  place(0, {}, accounts, state, scratch);
+}
+
+void FactorModel::open_for_fitting(std::size_t block, double* state, double* scratch) const {
+  lsm::Row accounts;
+  const auto count = static_cast<double>(fitting_accounts_.size());
+  for (std::size_t i = 0; i < block_size; ++i) {
+    const double turns = std::numbers::phi * static_cast<double>(block * block_size + i);
+    accounts[i] = fitting_accounts_[static_cast<std::size_t>(count * std::fmod(turns, 1.0))];
+  }
+  place(0, {}, accounts, state, scratch);
+}
+
+void FactorModel::advance(std::size_t date, const double*, double* next, double* scratch,
+                          lsm::Normals& normals) const {
+  take_step(stages_.dates[date].pricing.step, normals, paths_at(date, scratch),
+            paths_at(date + 1, scratch));
+  write_state(date + 1, scratch, next);
+}
+
+void FactorModel::pay(std::size_t date, const double* state, double* claim, double* stop) const {
+  std::copy_n(state + claim_row * block_size, block_size, claim);
+  const double* payoff = state + stop_row * block_size;
+  const double* least = state + least_holding_row * block_size;
+  const bool last = date + 1 == stages_.dates.size();
+  for (std::size_t i = 0; i < block_size; ++i) {
+    const double unless_beaten = payoff[i] >= least[i] ? payoff[i] : lsm::never;
+    stop[i] = last ? std::max(payoff[i], 0.0) : unless_beaten;
+  }
+}
+
+std::size_t FactorModel::polynomial_size(std::size_t date) const {
+  return stages_.dates[date].pricing.contract.can_stop ? plain_functions : 0;
+}
+
+void FactorModel::polynomial(std::size_t date, const double* state, double* rows) const {
+  lsm::Row claim, stop, variables[4];
+  pay(date, state, claim, stop);
+  for (std::size_t i = 0; i < block_size; ++i) {
+    const double in_the_money = stop[i] > lsm::never ? 1 : 0;
+    variables[0][i] = in_the_money;
+    // Powers of the account itself would let a few huge accounts steer the fit.
+    variables[1][i] = in_the_money / (1 + state[account_row * block_size + i] / stages_.scale);
+    variables[2][i] = in_the_money * state[rate_gap * block_size + i];
+    variables[3][i] = in_the_money * state[log_average * block_size + i];
+    rows[i] = in_the_money * stop[i];
+  }
+  for (const lsm::Row* a = variables; a != std::end(variables); ++a) {
+    for (const lsm::Row* b = a; b != std::end(variables); ++b) {
+      for (const lsm::Row* c = b; c != std::end(variables); ++c) {
+        rows += block_size;
+        for (std::size_t i = 0; i < block_size; ++i) rows[i] = (*a)[i] * (*b)[i] * (*c)[i];
+      }
+    }
+  }
+}
+
+std::unique_ptr<lsm::Fit> FactorModel::fit(std::size_t date, const lsm::Sample& sample,
+                                           const lsm::Fit*) const {
+  // Paths too rare to be drawn lie just beyond those that are, so their miss is a share of how far
+  // the amounts can move. The dates share it equally.
+  const auto periods = static_cast<double>(stages_.dates.size() - 1);
+  const double worst_miss = stages_.scale * std::min(stages_.spread, 1.0) / 4 / periods;
+  return fit_stage(stages_.dates[date], sample, worst_miss);
+}
+
+}  // namespace dbunderpin::factors

@@ -1,0 +1,176 @@
+#include "montecarlo/factors/kernels.hpp"
+
+#include "cpu/simd_math.hpp"
+
+namespace dbunderpin::factors {
+namespace {
+
+using namespace simd;
+
+void advance(const Step& terms, const double* normals, const Paths& from, const Paths& to) {
+  const Step step = terms;
+  const Period& period = step.period;
+  for (std::size_t i = 0; i < block_size; i += lanes) {
+    Vec shocks[shock_count] = {};
+    for (std::size_t normal = 0; normal < shock_count; ++normal) {
+      const Vec draw = load(normals + normal * block_size + i);
+      for (std::size_t k = normal; k < shock_count; ++k) shocks[k] += period.root[k][normal] * draw;
+    }
+    const Vec rate = load(from.rate + i);
+    const Vec discount = load(from.discount + i);
+    const Vec index = load(from.index + i);
+    const Vec unit = discount * index;
+    const Vec invested = max(load(from.account + i) + step.deposit * unit, step.floor * unit);
+    const Vec discounting = period.discount_drift - period.duration * rate - shocks[integral_shock];
+    const Vec rise = period.index_drift + shocks[index_shock] - period.index_carry * discounting;
+    store(to.account + i, invested * exp(period.account_drift + shocks[account_shock]));
+    store(to.rate + i, period.rate_drift + period.rate_decay * rate + shocks[rate_shock]);
+    store(to.discount + i, discount * exp(discounting));
+    store(to.index + i, index * exp(rise));
+  }
+}
+
+DBUNDERPIN_INLINE Vec at(const RateLine& line, Vec rate) {
+  return line.constant + line.per_rate * rate;
+}
+
+void evaluate(const Bands& bands, const double* rates, double* out) {
+  constexpr std::size_t together = 4;
+  for (std::size_t i = 0; i < block_size; i += together * lanes) {
+    Vec rate[together], total[together] = {};
+    for (std::size_t v = 0; v < together; ++v) rate[v] = load(rates + i + v * lanes);
+    for (const Band* band = bands.first; band < bands.first + bands.count; ++band) {
+      Vec series[together] = {};
+      for (std::size_t k = band->terms; k-- > 0;) {
+        for (std::size_t v = 0; v < together; ++v) {
+          series[v] = series[v] * rate[v] + band->coefficients[k];
+        }
+      }
+      for (std::size_t v = 0; v < together; ++v) {
+        total[v] += series[v] * exp(-band->duration * rate[v]);
+      }
+    }
+    for (std::size_t v = 0; v < together; ++v) store(out + i + v * lanes, total[v]);
+  }
+}
+
+/// A row for each sum.
+void sum_history(const Pricing& pricing, const Ring& history, double* out) {
+  constexpr std::size_t together = 4;
+  const std::size_t oldest = (history.date + 1 - pricing.lags) % history.size;
+  for (std::size_t i = 0; i < block_size; i += together * lanes) {
+    Vec sums[together][sum_count] = {};
+    std::size_t row = oldest;
+    for (std::size_t lag = 0; lag < pricing.lags; ++lag) {
+      for (std::size_t v = 0; v < together; ++v) {
+        const Vec index = load(history.rows + row * block_size + i + v * lanes);
+        for (std::size_t s = 0; s < sum_count; ++s) {
+          sums[v][s] += pricing.weights[lag * sum_count + s] * index;
+        }
+      }
+      row = row + 1 == history.size ? 0 : row + 1;
+    }
+    for (std::size_t v = 0; v < together; ++v) {
+      for (std::size_t s = 0; s < sum_count; ++s) {
+        store(out + s * block_size + i + v * lanes, sums[v][s] + pricing.known[s]);
+      }
+    }
+  }
+}
+
+/// What a contract's payoffs are written on: x, F * A, F * d and S.
+struct Underlyings {
+  Vec account;
+  Vec bonds;
+  Vec cash;
+  Vec swap;
+};
+
+DBUNDERPIN_INLINE Vec claim(const Contract& contract, const Underlyings& on) {
+  return contract.claim_weight * max(contract.claim_bonds * on.bonds - on.account, Vec{});
+}
+
+DBUNDERPIN_INLINE Vec price(const Contract& contract, const Underlyings& on) {
+  return contract.price_bonds * on.bonds + contract.price_cash * on.cash;
+}
+
+DBUNDERPIN_INLINE Vec shortfall(const Contract& contract, const Underlyings& on) {
+  return contract.has_shortfall ? max(price(contract, on) - on.account, Vec{}) : Vec{};
+}
+
+DBUNDERPIN_INLINE Vec stop(const Contract& contract, const Underlyings& on) {
+  if (!contract.can_stop) return splat(lsm::never);
+  const Vec due = price(contract, on);
+  return on.swap - contract.stop_weight * (contract.has_shortfall ? min(due, on.account) : due);
+}
+
+void write_amounts(const Pricing& pricing, const Paths& paths, const double* sums, double* state) {
+  alignas(64) double bonds[block_size], floating[block_size];
+  evaluate(pricing.bond, paths.rate, bonds);
+  evaluate(pricing.floating_swap, paths.rate, floating);
+  for (std::size_t i = 0; i < block_size; i += lanes) {
+    const Vec rate = load(paths.rate + i);
+    const Vec unit = exp(at(pricing.log_unit, rate));
+    const Vec cash = unit / load(paths.index + i);
+    const Vec bond = cash * load(bonds + i);
+    const Vec average = load(sums + average_sum * block_size + i);
+    const Vec fixed = load(sums + fixed_deliveries_sum * block_size + i);
+    const Underlyings now{cash * load(paths.account + i) / load(paths.discount + i), average * bond,
+                          average * cash, unit * load(floating + i) + fixed * bond};
+    store(state + account_row * block_size + i, now.account);
+    store(state + swap_row * block_size + i, now.swap);
+    store(state + claim_row * block_size + i, claim(pricing.contract, now));
+    store(state + stop_row * block_size + i, stop(pricing.contract, now));
+
+    // Payoffs are convex, so on the underlyings' means they are at most their own means.
+    const Vec next = load(sums + next_average_sum * block_size + i);
+    const Vec invested = max(now.account + pricing.step.deposit * unit, pricing.step.floor * unit);
+    const Underlyings mean{
+        invested * pricing.growth, next * bond, next * cash * exp(at(pricing.log_discount, rate)),
+        now.swap + pricing.premium * unit - pricing.lapsing_delivery * next * bond};
+    store(state + next_account_row * block_size + i, mean.account);
+    store(state + next_swap_row * block_size + i, mean.swap);
+    const Vec least =
+        claim(pricing.next_contract, mean) + max(stop(pricing.next_contract, mean), Vec{});
+    // Ties stop, except on a shortfall: there the risk of a further period favours holding.
+    const Vec margin =
+        shortfall(pricing.contract, now) > 0.0 ? splat(pricing.tie) : splat(-pricing.tie);
+    store(state + least_holding_row * block_size + i, least + margin);
+  }
+}
+
+void write_coordinates(const Pricing& pricing, const Paths& paths, const double* sums,
+                       double* state) {
+  const Step& step = pricing.step;
+  double* means = state + next_means * block_size;
+  for (std::size_t i = 0; i < block_size; i += lanes) {
+    const Vec rate = load(paths.rate + i);
+    const Vec per_index = 1.0 / load(paths.index + i);
+    const Vec account = load(paths.account + i) / load(paths.discount + i) * per_index;
+    const Vec average = load(sums + average_sum * block_size + i) * per_index;
+    store(state + log_account * block_size + i, log(account) + at(pricing.log_unit, rate));
+    store(state + rate_gap * block_size + i, rate);
+    store(state + log_average * block_size + i, log(average * pricing.per_average));
+
+    const Vec invested = max(account + step.deposit, splat(step.floor));
+    const Vec next = load(sums + next_average_sum * block_size + i) * per_index;
+    store(means + log_account * block_size + i, log(invested) + at(pricing.account_drift, rate));
+    store(means + rate_gap * block_size + i,
+          step.period.rate_drift + step.period.rate_decay * rate);
+    store(means + log_average * block_size + i,
+          log(next * pricing.per_next_average) + at(pricing.average_drift, rate));
+  }
+}
+
+void observe(const Pricing& pricing, const Paths& paths, const Ring& history, double* state) {
+  alignas(64) double sums[sum_count * block_size];
+  sum_history(pricing, history, sums);
+  write_amounts(pricing, paths, sums, state);
+  write_coordinates(pricing, paths, sums, state);
+}
+
+}  // namespace
+
+PathKernels path_kernels_for(Target) { return {advance, observe}; }
+
+}  // namespace dbunderpin::factors

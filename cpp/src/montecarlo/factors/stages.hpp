@@ -1,0 +1,50 @@
+// A FactorSchedule's dates, prepared for the kernels.
+//
+// The numeraire is the bond, in an amount that scales with the index at the last date. Payoffs are
+// nearly bounded in it, where in money they have lognormal tails that paths sample badly.
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "dbunderpin/execution.hpp"
+#include "dbunderpin/factor_schedule.hpp"
+#include "montecarlo/factors/basis_kernels.hpp"
+#include "montecarlo/factors/kernels.hpp"
+
+namespace dbunderpin::factors {
+
+using Covariance = std::array<std::array<double, coordinate_count>, coordinate_count>;
+
+struct Stage {
+  Stage() = default;
+  Stage(const Stage&) = delete;
+  Stage(Stage&&) = default;
+
+  /// It points into the vectors below.
+  Pricing pricing{};
+  std::vector<double> weights;
+  std::vector<Band> bond;
+  std::vector<Band> floating_swap;
+
+  /// Of the coordinates, given the date before.
+  Covariance covariance{};
+  /// The logs of the strikes at which this date's payoffs bend, to first order in z.
+  std::vector<Linear> log_strikes;
+  /// How much of the later averages the index's past has fixed, from 0 to 1.
+  double fixed_share = 0;
+  /// Whether any payoff from this date on depends on the account.
+  bool needs_account = false;
+};
+
+struct Stages {
+  std::vector<Stage> dates;
+  /// The size of the schedule's largest amounts. It is never 0.
+  double scale = 0;
+  /// The deviation of the account's log and the average's together, over all the periods.
+  double spread = 0;
+};
+
+Stages stages_of(const FactorSchedule& schedule, const Execution& execution);
+
+}  // namespace dbunderpin::factors

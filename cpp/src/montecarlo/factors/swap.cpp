@@ -1,0 +1,66 @@
+#include "montecarlo/factors/swap.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "montecarlo/factors/dynamics.hpp"
+
+namespace dbunderpin::factors {
+
+void Blend::add(const FactorSchedule& schedule, std::size_t date, double multiple) {
+  const Average& average = schedule.dates[date].average;
+  known += multiple * average.known;
+  std::size_t lag = date - average.weights.size();
+  for (const double weight : average.weights) weights[lag++] += multiple * weight;
+}
+
+Average Blend::fixed_before(std::size_t date) const {
+  const auto end = weights.begin() + static_cast<std::ptrdiff_t>(date);
+  return {known, {std::find_if(weights.begin(), end, [](double w) { return w > 0; }), end}};
+}
+
+double expected_of(const Average& average) {
+  return std::accumulate(average.weights.begin(), average.weights.end(), average.known);
+}
+
+}  // namespace dbunderpin::factors
+
+namespace dbunderpin {
+
+SwapLegs value_swap(const FactorSchedule& schedule) {
+  using namespace factors;
+  validate(schedule);
+  const auto& dates = schedule.dates;
+  Blend deliveries(dates.size());
+  for (std::size_t j = std::min<std::size_t>(1, dates.size() - 1); j < dates.size(); ++j) {
+    deliveries.add(schedule, j, dates[j].delivery);
+  }
+  SwapLegs legs{.unit_premiums = {1}};
+  for (const Coupon& coupon : schedule.bond) legs.deliveries += deliveries.known * coupon.value;
+
+  // With paths weighted by d * Y, z is still Gaussian with the same variance. Only its mean moves.
+  double mean_rate = 0;
+  const std::vector<Period> periods = periods_of(schedule);
+  for (std::size_t j = 0; j < periods.size(); ++j) {
+    const double variance = rate_variance(schedule.factors, dates[j].time);
+    const auto mean_of = [&](const Exposure& exposure) {
+      const auto [value, duration] = exposure;
+      return legs.unit_premiums[j] * value *
+             std::exp(duration * (duration * variance / 2 - mean_rate));
+    };
+    if (deliveries.weights[j] > 0) {
+      for (const Exposure& coupon : bond_at(schedule, dates[j].time)) {
+        legs.deliveries += deliveries.weights[j] * mean_of(coupon);
+      }
+    }
+    const Period& period = periods[j];
+    const Exposure next_unit = roll_back(period, {.value = 1});
+    legs.unit_premiums.push_back(mean_of(next_unit));
+    mean_rate = reweighted(period, loadings_of_indexed(period, 0)).rate_drift +
+                period.rate_decay * (mean_rate - next_unit.duration * variance);
+  }
+  return legs;
+}
+
+}  // namespace dbunderpin

@@ -1,0 +1,76 @@
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <string>
+
+#include "dbunderpin/factor_schedule.hpp"
+#include "montecarlo/factors/dynamics.hpp"
+#include "montecarlo/factors/swap.hpp"
+
+namespace dbunderpin {
+namespace {
+
+// Products of a few such amounts, and their squares, stay finite.
+constexpr double largest_amount = 1e50;
+constexpr double longest_years = 300;
+
+void require(bool holds, const std::string& term) {
+  if (!holds) {
+    throw std::invalid_argument("the schedule's " + term +
+                                " is out of range. Check the rates and the amounts.");
+  }
+}
+
+bool within(double term, double most) { return term >= 0 && term <= most; }
+bool is_amount(double term) { return within(term, largest_amount); }
+
+void validate(const Factors& factors) {
+  require(within(factors.index_volatility, 10), "index volatility");
+  require(within(factors.rate_volatility, 1), "rate volatility");
+  require(within(factors.mean_reversion, 100), "mean reversion");
+  require(within(std::abs(factors.index_correlation), 1), "index correlation");
+  require(within(std::abs(factors.rate_correlation), 1), "rate correlation");
+}
+
+void validate(const FactorDate& date, std::size_t earlier_dates) {
+  const Average& average = date.average;
+  require(is_amount(average.known) && std::ranges::all_of(average.weights, is_amount) &&
+              average.weights.size() <= earlier_dates &&
+              factors::expected_of(average) > 1 / largest_amount,
+          "average");
+  require(is_amount(date.claim_weight) && is_amount(date.claim_bonds), "claim");
+  require(is_amount(date.delivery) && is_amount(date.premium), "swap");
+  require(is_amount(date.stop_weight) && is_amount(date.price_bonds) && is_amount(date.price_cash),
+          "price");
+  require(is_amount(date.deposit), "deposit");
+  require(date.growth > 0 && date.growth <= 1, "growth");
+}
+
+void validate_period(const FactorDate& start, double end) {
+  require(end > start.time && end <= longest_years, "time");
+  double left = end - start.time;
+  for (const auto& [length, volatility] : start.stretches) {
+    require(within(length, longest_years) && within(volatility, 10), "volatility");
+    left -= length;
+  }
+  require(!start.stretches.empty() && std::abs(left) < 1e-8, "volatility");
+}
+
+}  // namespace
+
+void validate(const FactorSchedule& schedule, std::span<const double> accounts) {
+  require(std::ranges::all_of(accounts, is_amount), "opening account");
+  const auto& dates = schedule.dates;
+  require(!dates.empty() && dates.size() <= max_factor_dates + 1, "number of dates");
+  require(dates.front().time == 0, "time");
+  validate(schedule.factors);
+  for (std::size_t j = 0; j < dates.size(); ++j) {
+    validate(dates[j], j);
+    if (j + 1 < dates.size()) validate_period(dates[j], dates[j + 1].time);
+  }
+  for (const auto& [time, value] : schedule.bond) {
+    require(within(time - dates.back().time, longest_years) && is_amount(value), "bond");
+  }
+}
+
+}  // namespace dbunderpin
