@@ -17,4 +17,8 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
     choices = list(known)
     nearest = get_close_matches(word.lower(), choices, n=1)
-    return f"Did you mean {nearest[0]!r}?" if nearest else f"Use one of: {', '.join(choices)}."
+    # A word such as "volatility" ends several names, and none of them is the nearer.
+    endings = [choice for choice in choices if choice.endswith(f"_{word.lower()}")]
+    if likely := endings or nearest:
+        return f"Did you mean {' or '.join(map(repr, likely))}?"
+    return f"Use one of: {', '.join(choices)}."
