@@ -22,6 +22,7 @@ SAVED_AS = {
     "padded quotes": HEADER + '"007", 40, 10.5, "52,300.50", 81000\nZoë, 61, 30, "104,000", 0\n',
     "zeros kept from excel": CLEAN.replace("007", '="007"'),
     "title": "Members, as at 1 July\nPrepared by payroll\n\n" + CLEAN,
+    "units": CLEAN.replace(HEADER, HEADER + ",years,(years),$,-\n"),
     "blank rows": CLEAN.replace("\nZ", "\n\n ,,,,\nZ") + "\n,,,,\n",
     "header on each page": CLEAN.replace("\nZ", "\n" + HEADER + "Z"),
     "totals": CLEAN + "Total,,,156300.5,81000\n",
@@ -31,7 +32,7 @@ SAVED_AS = {
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "aliases": CLEAN.replace(HEADER, "Member No., AGE ,yos,SAL,Account Balance (USD)\n"),
     "extra columns": "name,balance,salary,pay,service,age,id\n"
-    '"Lee, A\nB",81000,52300.5,1,10.5,40,007\nTotal,0,104000,2,30,61,Zoë\n',
+    '"Flat 2, 12 High St,\nLeeds, LS1",81000,52300.5,1,10.5,40,007\nTotal,0,104000,2,30,61,Zoë\n',
     "a stray quotation mark": "id,age,service,salary,balance,height\n"
     "007,40,10.5,52300.5,81000,5'6\"\nZoë,61,30,104000,0,\n",
 }
@@ -97,11 +98,18 @@ def test_sex_and_count_are_optional_columns(read):
     assert members["balance"].null_count() == 3
 
 
-def test_an_unclosed_quote_cannot_swallow_members(read):
+@pytest.mark.parametrize("last_name", ["Al", '"Al"', 'Al"'])
+def test_an_unclosed_quote_cannot_swallow_members(read, last_name):
     rows = "".join(f"{k},40,10,50000,0,x\n" for k in range(300))
-    text = "id,age,service,salary,balance,name\n" + rows + 'a,40,10,5,0,"Bob\nb,40,10,5,0,Al\n'
+    text = "id,age,service,salary,balance,name\n" + rows + 'a,40,10,5,0,"Bob\nb,40,10,5,0,'
     with pytest.raises(InputError, match="line 302: has a quotation mark that is never closed"):
-        read(text)
+        read(text + last_name)
+
+
+@pytest.mark.parametrize("units", [",years,months,$,$", ",,,$000,$000", "-,-,-,per week,"])
+def test_units_that_change_the_figures_are_never_skipped(read, units):
+    with pytest.raises(InputError, match=r"row 2 gives .* Give times in years"):
+        read(CLEAN.replace(HEADER, f"{HEADER}{units}\n"), skip_invalid=True)
 
 
 @pytest.mark.parametrize(("text", "message"), [("", "is empty"), (HEADER, "no members")])

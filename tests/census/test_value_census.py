@@ -137,7 +137,7 @@ def test_what_value_would_refuse_is_a_bad_row():
         dbu.value_census(PLAN, members, assumptions)
     assert "3 bad rows out of 4" in str(refusal.value)
     assert "row 2 (id b): sex is not given" in str(refusal.value)
-    assert "row 3 (id c): sex = 'M' cannot be valued" in str(refusal.value)
+    assert "row 3 (id c): sex = 'M' has no table" in str(refusal.value)
     assert "row 4 (id d): age = '95.0' cannot be valued" in str(refusal.value)
 
 

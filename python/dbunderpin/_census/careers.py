@@ -1,99 +1,116 @@
 """What the plan and the assumptions ask of each member, and each member's career under them."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import cache
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
 
-from dbunderpin._census.parts import Members
+from dbunderpin._census.parts import Floats, Members
 from dbunderpin._census.screen import Screen
 from dbunderpin._errors import InputError
 from dbunderpin._inputs.annuity import LifeAnnuity, expected_payments, needs_sex, needs_year
 from dbunderpin._inputs.assumptions import Assumptions
 from dbunderpin._inputs.member import Member
-from dbunderpin._inputs.plan import Plan
+from dbunderpin._inputs.plan import AGE, Plan
 from dbunderpin._valuing.terms import core_career, field_by_age, retirement_year
-
-
-@dataclass(frozen=True)
-class _Annuities:
-    """The distinct annuities that members retire on. One that cannot be priced is its refusal."""
-
-    place: pl.Series
-    payments: list[NDArray[np.float64] | InputError]
 
 
 def flag_unservable(screen: Screen, plan: Plan, assumptions: Assumptions) -> None:
     """Flags each member whom `value` would refuse. A fault of the plan's is raised instead."""
-    members = screen.members
-    retirement_age = plan.retirement_age
-    if retirement_age is None and "years_to_retirement" not in members.columns:
+    if plan.retirement_age is None and "years_to_retirement" not in screen.members:
         raise InputError(
             f"{screen.source} gives ages, which need the plan's retirement_age. Set it."
         )
-    ages = _ages(members, plan)
-    if retirement_age is not None and "years_to_retirement" in members.columns:
-        stated = members["years_to_retirement"]
-        apart = (stated - ages["years_to_retirement"]).abs() >= 1
-        against = f"retirement_age = {retirement_age:g}."
-        screen.flag("years_to_retirement", apart, f"disagrees with the age and {against}")
-        if field_by_age(assumptions) and "age" not in members.columns:
-            screen.flag("years_to_retirement", ages["age"] < 0, f"is more than {against}")
-
     annuity = assumptions.annuity_factor
-    _require_servable_retiree(plan, assumptions)
+    # Whatever stops a member who retires today stops everyone.
+    for sex in _sexes_served(annuity):
+        core_career(plan, Member(years_to_retirement=0, sex=sex), assumptions)
+
+    careers = _careers(screen.members, plan, annuity)
+    if plan.retirement_age is not None and "years_to_retirement" in screen.members:
+        stated = screen.members["years_to_retirement"]
+        apart = (stated - careers["years_to_retirement"]).abs() >= 1
+        against = f"retirement_age = {plan.retirement_age:g}."
+        screen.flag("years_to_retirement", apart, f"disagrees with the age and {against}")
+        if field_by_age(assumptions):
+            screen.flag("years_to_retirement", stated > plan.retirement_age, f"is over {against}")
     if isinstance(annuity, LifeAnnuity):
         if needs_sex(annuity):
-            _flag_sexes(screen, plan, assumptions)
-        _flag_ages(screen, ages, plan, assumptions)
+            _flag_sexes(screen, annuity)
+        _flag_unpriced(screen, careers, _Annuities(plan, assumptions, annuity))
 
 
 def core_members(members: pl.DataFrame, plan: Plan, assumptions: Assumptions) -> Members:
     """Good members as the columns that the core takes."""
-    ages = _ages(members, plan)
-    annuities = _annuities(members, ages, plan, assumptions)
-    payments = [found for found in annuities.payments if not isinstance(found, InputError)]
-    assert len(payments) == len(annuities.payments)
+    annuity = assumptions.annuity_factor
+    careers = _careers(members, plan, annuity)
+    if isinstance(annuity, LifeAnnuity):
+        annuities = _Annuities(plan, assumptions, annuity)
+        distinct = careers.unique().sort(careers.columns)
+        places = [annuities.place(*career) for career in distinct.iter_rows()]
+        place = _spread(pl.Series(places, dtype=pl.UInt32), distinct, careers).to_numpy()
+        payments = annuities.payments
+    else:
+        place, payments = np.zeros(members.height, np.uint32), [np.array([annuity])]
     return Members(
-        years_to_retirement=ages["years_to_retirement"].to_numpy(),
-        age=ages["age"].to_numpy(),
+        years_to_retirement=careers["years_to_retirement"].to_numpy(),
+        age=careers["age"].to_numpy(),
         service=members["service"].to_numpy(),
-        annuity=annuities.place.to_numpy(),
+        annuity=place,
         salary=members["salary"].to_numpy(),
         balance=members["balance"].to_numpy(),
         annuities=payments,
     )
 
 
-def _ages(members: pl.DataFrame, plan: Plan) -> pl.DataFrame:
-    """`age` and `years_to_retirement`. An age that is not known is 0, and nothing asks for it."""
+class _Annuities:
+    """The distinct annuities that members retire on, each priced once."""
+
+    def __init__(self, plan: Plan, assumptions: Assumptions, annuity: LifeAnnuity) -> None:
+        self.annuity = annuity
+        self.payments: list[Floats] = []
+        self._plan = plan
+        self._today = assumptions.valuation_date if needs_year(annuity) else None
+        self._place = cache(self._add)
+
+    def place(self, age: float, years_to_retirement: float, is_female: bool) -> int:
+        """The place in `payments` of a member's annuity."""
+        year = retirement_year(self._today, years_to_retirement)
+        return self._place(max(age, self._plan.retirement_age or 0), year, "F" if is_female else "M")
+
+    def _add(self, age: float, year: int | None, sex: str) -> int:
+        cola = self._plan.cola
+        self.payments.append(expected_payments(self.annuity, age=age, year=year, sex=sex, cola=cola))
+        return len(self.payments) - 1
+
+
+def _careers(members: pl.DataFrame, plan: Plan, annuity: float | LifeAnnuity) -> pl.DataFrame:
+    """`age`, `years_to_retirement` and `is_female`. What nothing asks for is 0 or false."""
+    age, years = pl.col("age"), pl.col("years_to_retirement")
     if plan.retirement_age is None:
-        return members.select("years_to_retirement").with_columns(age=pl.lit(0.0))
-    if "age" in members.columns:
-        years = (plan.retirement_age - pl.col("age")).clip(lower_bound=0)
-        return members.select("age", years_to_retirement=years)
-    age = plan.retirement_age - pl.col("years_to_retirement")
-    return members.select("years_to_retirement", age=age)
+        age = pl.lit(0.0)
+    elif "age" in members:
+        years = (plan.retirement_age - age).clip(lower_bound=0)
+    else:
+        age = plan.retirement_age - years
+    by_sex = isinstance(annuity, LifeAnnuity) and needs_sex(annuity) and "sex" in members
+    is_female = pl.col("sex") == "F" if by_sex else pl.lit(False)
+    return members.select(age=age, years_to_retirement=years, is_female=is_female)
 
 
-def _refusal(plan: Plan, assumptions: Assumptions, sex: str) -> InputError | None:
-    """Why a member of this sex who retires today cannot be valued, if that is so."""
-    try:
-        core_career(plan, Member(years_to_retirement=0, sex=sex), assumptions)
-    except InputError as refusal:
-        return refusal
-    return None
+def _spread(answers: pl.Series, distinct: pl.DataFrame, careers: pl.DataFrame) -> pl.Series:
+    """Each career's answer, from the answers for the distinct careers."""
+    answered = distinct.with_columns(answer=answers)
+    return careers.join(answered, on=careers.columns, how="left", maintain_order="left")["answer"]
 
 
-def _require_servable_retiree(plan: Plan, assumptions: Assumptions) -> None:
-    women, men = (_refusal(plan, assumptions, sex) for sex in "FM")
-    if women and men:
-        raise men if "has no table" in str(women) else women
+def _sexes_served(annuity: float | LifeAnnuity) -> list[str]:
+    bases = (annuity.mortality, annuity.improvement) if isinstance(annuity, LifeAnnuity) else ()
+    return [sex for sex in "FM" if all(sex in by for by in bases if isinstance(by, Mapping))]
 
 
-def _flag_sexes(screen: Screen, plan: Plan, assumptions: Assumptions) -> None:
+def _flag_sexes(screen: Screen, annuity: LifeAnnuity) -> None:
     if not screen.has_column("sex"):
         raise InputError(
             f"{screen.source} has no column for sex, and the annuity's tables are by sex. Add the "
@@ -101,57 +118,24 @@ def _flag_sexes(screen: Screen, plan: Plan, assumptions: Assumptions) -> None:
         )
     sexes = screen.members["sex"]
     screen.flag("sex", sexes.is_null(), "is not given, and the annuity's tables are by sex.")
-    for sex in "FM":
-        if refusal := _refusal(plan, assumptions, sex):
-            screen.flag("sex", sexes == sex, f"cannot be valued. {refusal}")
+    screen.flag("sex", ~sexes.is_in(_sexes_served(annuity)), "has no table in the annuity.")
 
 
-def _flag_ages(screen: Screen, ages: pl.DataFrame, plan: Plan, assumptions: Assumptions) -> None:
-    """Those with a bad sex, or with no age, are at fault already."""
-    annuity = assumptions.annuity_factor
-    sound = ages["age"].is_between(0, 120).fill_null(False)
-    if isinstance(annuity, LifeAnnuity) and needs_sex(annuity):
-        served = [sex for sex in "FM" if not _refusal(plan, assumptions, sex)]
-        sound &= screen.members["sex"].is_in(served).fill_null(False)
-    annuities = _annuities(screen.members.filter(sound), ages.filter(sound), plan, assumptions)
-    reasons = {
-        place: f"cannot be valued. {found}"
-        for place, found in enumerate(annuities.payments)
-        if isinstance(found, InputError)
-    }
-    if reasons:
-        why = pl.repeat(None, len(sound), dtype=pl.String, eager=True)
-        why.scatter(sound.arg_true(), annuities.place.replace_strict(reasons, default=None))
-        field = "age" if "age" in screen.members.columns else "years_to_retirement"
-        screen.flag(field, why.is_not_null(), why)
+def _flag_unpriced(screen: Screen, careers: pl.DataFrame, annuities: _Annuities) -> None:
+    served = _sexes_served(annuities.annuity)
 
-
-def _annuities(
-    members: pl.DataFrame, ages: pl.DataFrame, plan: Plan, assumptions: Assumptions
-) -> _Annuities:
-    annuity = assumptions.annuity_factor
-    if not isinstance(annuity, LifeAnnuity):
-        return _Annuities(pl.zeros(members.height, pl.UInt32, eager=True), [np.array([annuity])])
-
-    payments: list[NDArray[np.float64] | InputError] = []
-
-    @cache
-    def place_of(age: float, year: int | None, sex: str | None) -> int:
+    def reason(age: float, years: float, is_female: bool) -> str | None:
         try:
-            payments.append(expected_payments(annuity, age=age, year=year, sex=sex, cola=plan.cola))
+            # A member with a bad age or sex is at fault already.
+            if AGE.low <= age <= AGE.high and ("F" if is_female else "M") in served:
+                annuities.place(age, years, is_female)
         except InputError as refusal:
-            payments.append(refusal)
-        return len(payments) - 1
+            return f"cannot be valued. {refusal}"
+        return None
 
-    today = assumptions.valuation_date if needs_year(annuity) else None
-    earliest = plan.retirement_age or 0.0
-    is_female = members["sex"] == "F" if needs_sex(annuity) else pl.lit(False)
-    keys = ages.select("age", "years_to_retirement").with_columns(is_female=is_female)
-    distinct = keys.unique().sort(keys.columns)
-    places = [
-        place_of(max(age, earliest), retirement_year(today, years), "F" if female else "M")
-        for age, years, female in distinct.iter_rows()
-    ]
-    distinct = distinct.with_columns(place=pl.Series(places, dtype=pl.UInt32))
-    joined = keys.join(distinct, on=keys.columns, how="left", maintain_order="left")
-    return _Annuities(joined["place"], payments)
+    distinct = careers.unique().drop_nulls()
+    reasons = pl.Series([reason(*career) for career in distinct.iter_rows()], dtype=pl.String)
+    if reasons.count():
+        reasons = _spread(reasons, distinct, careers)
+        field = "age" if "age" in screen.members else "years_to_retirement"
+        screen.flag(field, reasons.is_not_null(), reasons)

@@ -1,6 +1,6 @@
 """A census's cells as they were found, in one shape whatever they came from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -20,15 +20,21 @@ OVERFLOW = "overflow"
 class Cells:
     """The rows below the header.
 
-    `table` has ROW, OTHER, OVERFLOW, and a column for each field in `headers`: trimmed text with
+    `table` has ROW, OTHER, OVERFLOW, and a column for each field in `places`: trimmed text with
     null for a blank, unless the source's whole column is numeric. Where a source mixes numbers
     with text, the numbers are also in the column `stored_numbers(field)`.
     """
 
     source: str
-    headers: Mapping[str, str]
+    header_row: Sequence[str]
+    places: Mapping[str, int]
     table: pl.DataFrame
     comma_separated: bool = False
+
+    @property
+    def headers(self) -> dict[str, str]:
+        """Each field's header, as it was typed."""
+        return {field: self.header_row[place] for field, place in self.places.items()}
 
 
 def stored_numbers(field: str) -> str:
@@ -38,8 +44,7 @@ def stored_numbers(field: str) -> str:
 
 def trimmed(text: pl.Expr) -> pl.Expr:
     """Text without padding, and null if that leaves nothing."""
-    bare = text.str.strip_chars(" \t\r\n\u00a0\u200b\u202f\u3000\ufeff")
-    return pl.when(bare != "").then(bare)
+    return text.str.strip_chars().replace("", None)
 
 
 def first_filled(names: list[str]) -> pl.Expr:

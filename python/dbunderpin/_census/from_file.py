@@ -1,10 +1,7 @@
 """The cells of a census in a text file, a workbook or a Parquet file."""
 
-import csv
-import io
-import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
 
@@ -20,6 +17,7 @@ from dbunderpin._census.cells import (
     stored_numbers,
     trimmed,
 )
+from dbunderpin._census.delimited import DelimitedText
 from dbunderpin._census.from_table import table_cells
 from dbunderpin._census.headers import ROWS_TO_SEARCH, Header, likeliest_header, places
 from dbunderpin._census.options import CensusOptions
@@ -80,7 +78,7 @@ def _workbook_cells(content: bytes, path: Path, options: CensusOptions) -> Cells
     ]
     text = _with_errors(text, book.errors(name), first_column)
     table = text.select(*_selection(text.columns, found, text.width), *stored)
-    return Cells(source, _names(header, found), _below(header, table.lazy(), 1))
+    return Cells(source, header.cells, found, _below(header, table, first_row=1))
 
 
 def _with_errors(
@@ -121,70 +119,16 @@ def _census_sheet(
 
 def _text_cells(content: bytes, path: Path, mapped: Mapping[str, str]) -> Cells:
     delimiter, declaration = find_delimiter(content)
-    content = content[declaration:]
-    top = [
-        [cell.strip() for cell in row]
-        for row in islice(_records(content, delimiter, path), ROWS_TO_SEARCH)
-    ]
+    text = DelimitedText(content[declaration:], delimiter, path)
+    top = [[cell.strip() for cell in row] for row in islice(text.records(), ROWS_TO_SEARCH)]
     header = likeliest_header(top, mapped)
     width = max(map(len, top), default=0)
-    _check_size(path, content.count(b"\n"), width)
+    _check_size(path, text.line_count, width)
     found = places(header, mapped, str(path))
     names = [str(place) for place in range(width + _SPARE_COLUMNS)]
-
-    def read(text: bytes) -> pl.DataFrame:
-        scan = pl.scan_csv(
-            text,
-            has_header=False,
-            separator=delimiter,
-            schema=dict.fromkeys(names, pl.String),
-            missing_columns="insert",
-            truncate_ragged_lines=True,
-        )
-        selected = scan.select(_selection(names, found, len(header.cells)))
-        return _below(header, selected, 2 if declaration else 1)
-
-    try:
-        if _has_padded_quotes(content, delimiter):
-            raise pl.exceptions.ComputeError
-        table = read(content)
-    except pl.exceptions.PolarsError:
-        table = read(_with_standard_quoting(content, delimiter, path))
-    return Cells(str(path), _names(header, found), table, comma_separated=delimiter == ",")
-
-
-def _has_padded_quotes(content: bytes, delimiter: str) -> bool:
-    return b'"' in content and bool(re.search(re.escape(delimiter.encode()) + b' +"', content))
-
-
-def _with_standard_quoting(content: bytes, delimiter: str, path: Path) -> bytes:
-    """Python's parser is slower than that of polars, but takes a stray quote as Excel does."""
-    text = io.StringIO()
-    writer = csv.writer(text, delimiter=delimiter, lineterminator="\n")
-    writer.writerows(_records(content, delimiter, path))
-    return text.getvalue().encode()
-
-
-def _records(content: bytes, delimiter: str, path: Path) -> Iterator[list[str]]:
-    lines = (line.decode() for line in io.BytesIO(content))
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-    start = 1
-    try:
-        for record in reader:
-            if reader.line_num > start and _swallowed_a_row(record, delimiter):
-                raise csv.Error
-            yield record
-            start = reader.line_num + 1
-    except csv.Error:
-        raise InputError(
-            f"{path}, line {start}: has a quotation mark that is never closed, a stray line end "
-            "or a cell far too long. Mend the line, or save the file again as CSV."
-        ) from None
-
-
-def _swallowed_a_row(record: list[str], delimiter: str) -> bool:
-    """Whether a cell of several lines holds enough delimiters to have taken in a member."""
-    return any(line.count(delimiter) >= 3 for cell in record for line in cell.split("\n")[1:])
+    table = text.select(names, _selection(names, found, len(header.cells)))
+    table = _below(header, table, first_row=2 if declaration else 1)
+    return Cells(str(path), header.cells, found, table, comma_separated=delimiter == ",")
 
 
 def _selection(names: list[str], found: Mapping[str, int], width: int) -> list[pl.Expr]:
@@ -196,12 +140,8 @@ def _selection(names: list[str], found: Mapping[str, int], width: int) -> list[p
     ]
 
 
-def _below(header: Header, table: pl.LazyFrame, first_row: int) -> pl.DataFrame:
-    return table.with_row_index(ROW, first_row).slice(header.index + 1).collect()
-
-
-def _names(header: Header, found: Mapping[str, int]) -> dict[str, str]:
-    return {field: header.cells[place] for field, place in found.items()}
+def _below(header: Header, table: pl.DataFrame, first_row: int) -> pl.DataFrame:
+    return table.with_row_index(ROW, first_row).slice(header.index + 1)
 
 
 def _check_size(path: Path, rows: int, columns: int) -> None:

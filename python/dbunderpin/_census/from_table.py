@@ -25,7 +25,7 @@ def table_cells(table: pl.LazyFrame, source: str, mapped: Mapping[str, str]) -> 
     names = table.collect_schema().names()
     found = places(likeliest_header([names], mapped), mapped, source)
     chosen = table.select(pl.nth(place).alias(field) for field, place in found.items()).collect()
-    return _cells(source, {field: names[place] for field, place in found.items()}, chosen)
+    return _cells(source, names, found, chosen)
 
 
 def pandas_cells(table: Any, source: str, mapped: Mapping[str, str]) -> Cells:
@@ -40,8 +40,7 @@ def pandas_cells(table: Any, source: str, mapped: Mapping[str, str]) -> Cells:
         for field, place in found.items()
         for column in _from_pandas(field, table.iloc[:, place])
     ]
-    headers = {field: names[place] for field, place in found.items()}
-    return _cells(source, headers, pl.DataFrame(columns))
+    return _cells(source, names, found, pl.DataFrame(columns))
 
 
 def _from_pandas(field: str, column: Any) -> list[pl.Series]:
@@ -57,11 +56,11 @@ def _from_pandas(field: str, column: Any) -> list[pl.Series]:
     return [text, stored.alias(stored_numbers(field))]
 
 
-def _cells(source: str, headers: Mapping[str, str], table: pl.DataFrame) -> Cells:
+def _cells(source: str, names: list[str], found: Mapping[str, int], table: pl.DataFrame) -> Cells:
     nothing = pl.lit(None, pl.String)
-    plain = [_plain(table[field], header, source) for field, header in headers.items()]
+    plain = [_plain(table[field], names[place], source) for field, place in found.items()]
     table = table.with_columns(*plain, nothing.alias(OTHER), nothing.alias(OVERFLOW))
-    return Cells(source, headers, table.with_row_index(ROW, 1))
+    return Cells(source, names, found, table.with_row_index(ROW, 1))
 
 
 def _plain(column: pl.Series, header: str, source: str) -> pl.Expr:

@@ -1,4 +1,4 @@
-"""Sets aside the rows that are not members: blanks, repeated headers, totals and footnotes."""
+"""Sets aside the rows that are not members: blanks, headers, units, totals and footnotes."""
 
 import math
 import re
@@ -8,15 +8,18 @@ from typing import Any
 
 import polars as pl
 
-from dbunderpin._census.cells import ROW, Cells
+from dbunderpin._census.cells import NUMBER_FIELDS, ROW, Cells
 from dbunderpin._census.faults import counted
+from dbunderpin._census.headers import is_harmless_unit
 from dbunderpin._census.numbers import readings
+from dbunderpin._errors import InputError
 from dbunderpin._inputs.base import shown
 
 TOTAL = r"(?i)^(?:(?:grand|sub|plan|overall)[- ]?)?(?:totals?|sum|summe|gesamt|average)(?:$|[ :(])"
 
 _LONGEST_FOOT = 50
 _REMARK = re.compile(r"[#*(`].*|.*: .*|end of .*|[-=_ ]{3,}", re.IGNORECASE | re.DOTALL)
+_SCALED = r"(?i)month|week|day|hour|thousand|million|^\W*(?:000s?|k)\W*$"
 _AMOUNTS = ("salary", "balance", "count")
 
 
@@ -32,8 +35,27 @@ def only_members(cells: Cells) -> tuple[Cells, list[str]]:
         if repeats.any():
             notes.append(f"The header is repeated in {counted(int(repeats.sum()), 'row')}.")
             table = table.filter(~repeats)
+    if table.height and _is_row_of_units(table.row(0, named=True), cells):
+        notes.append(f"Row {table[ROW][0]} was taken as a row of units.")
+        table = table.slice(1)
     foot_notes = _foot(table, list(cells.headers))
     return replace(cells, table=table.head(table.height - len(foot_notes))), notes + foot_notes
+
+
+def _is_row_of_units(row: Mapping[str, Any], cells: Cells) -> bool:
+    """Refuses a unit that would change the figures, since skipping its row would hide it."""
+    units = {field: row[field] for field in cells.headers if row[field] is not None}
+    if not units or not all(isinstance(unit, str) for unit in units.values()):
+        return False
+    if any(re.search("[1-9]", unit) for unit in units.values()):
+        return False
+    for field, unit in units.items():
+        if field in NUMBER_FIELDS and re.search(_SCALED, unit):
+            raise InputError(
+                f"{cells.source}: row {row[ROW]} gives {cells.headers[field]} in {shown(unit)}. "
+                "Give times in years and money in whole units, with salaries for a year."
+            )
+    return all(is_harmless_unit(unit) for unit in units.values())
 
 
 def _foot(table: pl.DataFrame, fields: list[str]) -> list[str]:

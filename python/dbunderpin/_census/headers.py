@@ -93,6 +93,11 @@ def places(header: Header, mapped: Mapping[str, str], source: str) -> dict[str, 
     return {field: found[0] for field, found in header.candidates.items()}
 
 
+def is_harmless_unit(cell: str) -> bool:
+    """Whether a cell holds only signs, or a unit that the census is read in anyway."""
+    return bool(re.fullmatch(_HARMLESS_UNIT, _key(cell)))
+
+
 def _candidates(cells: Sequence[str], mapped: Mapping[str, str]) -> dict[str, list[int]]:
     keys = {place: _key(cell) for place, cell in enumerate(cells) if cell}
     found = {

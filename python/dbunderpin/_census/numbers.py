@@ -19,6 +19,7 @@ _CURRENCY = (
 _UNITS = dict.fromkeys(_MONEY, _CURRENCY) | dict.fromkeys(_YEARS, r"(?i:years?|yrs?)")
 # Excel's accounting format shows zero as a dash beside the currency.
 _ACCOUNTING_ZERO = r"^(?:\p{Sc} *- *|- *\p{Sc})$"
+_LOOKALIKES = {"\u2212": "-", "\u2019": "'", "\u200b": "", "\ufeff": ""}
 _THOUSANDS_OR_DECIMAL = r"^[-+]?[1-9][0-9]{0,2}\.[0-9]{3}$"
 _SPELLINGS = {
     mark: rf"^[-+]?(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other} '][0-9]{{3}})+{lakhs})"
@@ -87,7 +88,7 @@ def readings(table: pl.DataFrame, field: str) -> Readings:
 
 def _without_units(text: pl.Series, field: str) -> pl.Series:
     if (text.str.len_bytes() != text.str.len_chars()).any():
-        text = text.str.normalize("NFKC").str.replace_many(["\u2212", "\u2019"], ["-", "'"])
+        text = text.str.normalize("NFKC").str.replace_many(_LOOKALIKES)
     text = text.str.replace(_ACCOUNTING_ZERO, "0").str.replace(r"^\((.*)\)$", "-$1")
     if unit := _UNITS.get(field):
         is_signed = text.str.starts_with("-")

@@ -14,7 +14,7 @@ from dbunderpin._census.numbers import read_numbers
 from dbunderpin._census.options import CensusOptions
 from dbunderpin._census.totals import Tally, tally_of
 from dbunderpin._errors import InputError
-from dbunderpin._inputs.base import Between
+from dbunderpin._inputs.base import Between, shown
 from dbunderpin._inputs.member import BALANCE, MAX_BALANCE_IN_SALARIES, SALARY
 from dbunderpin._inputs.plan import AGE, YEARS
 from dbunderpin._readers.spelling import MISSING, SEXES, clean
@@ -29,6 +29,7 @@ _RANGES = {
 }
 _COLUMNS = ("id", "age", "years_to_retirement", "service", "salary", "balance", "sex", "count")
 _LONGEST_ID = 255
+_MOST_NAMED = 20
 # A dash may mean none or unknown, so it is not taken for either.
 _NO_BALANCE = sorted(MISSING - {"-", "--"})
 
@@ -97,16 +98,24 @@ class Screen:
 
     def _without_rivals(self, cells: Cells, options: CensusOptions) -> Cells:
         """Credited service can differ from the time since hire, so it comes first."""
-        headers = dict(cells.headers)
+        places = dict(cells.places)
         rivals = [("service", "hire_date")]
         if options.valuation_date is None:
             rivals += [("age", "date_of_birth"), ("years_to_retirement", "date_of_birth")]
         for used, unused in rivals:
-            if used in headers and unused in headers:
-                self._notes.append(
-                    f"The column {headers[used]!r} was used, and {headers.pop(unused)!r} was not."
-                )
-        return replace(cells, headers=headers)
+            if used in places:
+                places.pop(unused, None)
+        unread = [
+            shown(name)
+            for place, name in enumerate(cells.header_row)
+            if name and place not in places.values()
+        ]
+        if unread:
+            more = f" and {len(unread) - _MOST_NAMED} more" if len(unread) > _MOST_NAMED else ""
+            self._notes.append(
+                f"Columns that were not used: {', '.join(unread[:_MOST_NAMED])}{more}."
+            )
+        return replace(cells, places=places)
 
     def _ids(self) -> pl.Series:
         ids = self._cells.table["id"]
@@ -117,7 +126,7 @@ class Screen:
                 ids = ids.str.replace(r'^="([0-9]+)"$', "$1")
             self.flag("id", ids.str.len_bytes() > _LONGEST_ID, "is too long for an id.")
             self.flag("id", ids.str.contains(TOTAL), "looks like a total among the members.")
-        if ids.n_unique() < len(ids):
+        if ids.hash().n_unique() < len(ids):
             first_row = pl.format("repeats row {}.", pl.col(ROW).first().over("id"))
             reasons = self._cells.table.select(ROW, id=ids).select(first_row).to_series()
             self.flag("id", ~ids.is_first_distinct(), reasons)
@@ -149,8 +158,8 @@ class Screen:
     def _flag_range(self, field: str, numbers: pl.Series) -> None:
         limits = _RANGES[field]
         outside = ~numbers.is_between(limits.low, limits.high)
-        span = "above 0" if limits.low else "from 0"
-        self.flag(field, outside, f"is out of range: {field} runs {span} up to {limits.high:g}.")
+        span = "above 0 and at most" if limits.low else "from 0 to"
+        self.flag(field, outside, f"is out of range: {field} must be {span} {limits.high:g}.")
 
     def _add_years_from_dates(self, columns: dict[str, pl.Series], options: CensusOptions) -> None:
         dates = read_dates(self._cells, options)

@@ -6,10 +6,11 @@ from dbunderpin._census.faults import one_per_row
 from dbunderpin._census.run import Run
 from dbunderpin._census.valuing import results_of
 from dbunderpin._outputs.digits import supported_decimals
+from dbunderpin._outputs.terminal import inert
 from dbunderpin._outputs.workbook import Sheet
 from dbunderpin._valuing.results import AMOUNTS
 
-_LONGEST_CELL = 32_767
+_LONGEST_CELL = 30_000
 
 
 def results_sheet(run: Run) -> Sheet:
@@ -58,7 +59,7 @@ def _totals(run: Run) -> pl.DataFrame:
 
 def _assumptions(run: Run) -> pl.DataFrame:
     rows = [
-        (section, name, value[start : start + _LONGEST_CELL])
+        (section, inert(name), inert(value[start : start + _LONGEST_CELL]))
         for section, name, value in run.entries()
         for start in range(0, max(len(value), 1), _LONGEST_CELL)
     ]
