@@ -48,7 +48,7 @@ def test_skipped_rows_are_listed_once_each(read):
         (11, "an extra cell"),
         (12, "ID"),
         (13, "DOB"),
-        (15, "SAL"),
+        (15, "the number of cells"),
     ]
     several = census.rejected["reason"][4]
     assert "Also, DOB = '2080-03-14' is after the valuation date" in several
@@ -65,7 +65,10 @@ def test_skipped_rows_are_listed_once_each(read):
         ("b,30,1,5,0,-1", "count"),
         ("b,30,1,5,0,", "count"),
         (",,,7,0,1", "id"),
-        ("Ann Lee", "age"),
+        ("Ann Lee", "the number of cells"),
+        ("b,30,1,52,300,1,", "the number of cells"),
+        ("b,30,1,523", "the number of cells"),
+        ("Total,30,1,7,0,1", "id"),
         ("b" * 300 + ",30,1,5,0,1", "id"),
     ],
 )

@@ -28,33 +28,38 @@ TABLE = {"id": ["007", "8"], "age": [42.25, 62], "service": [10, 30], "salary": 
 TABLE["balance"] = [1.234, 0]
 
 
-def test_a_workbook_mixes_stored_numbers_with_text(book):
+def test_a_workbook_mixes_stored_numbers_with_text(workbook):
     totals = ["Total", None, None, 156300.5]
-    path = book(Notes=[["Read me"]], Data=[["Members"], [], HEADER, *ROWS, [], totals], Empty=[])
+    path = workbook(
+        Notes=[["Read me"]], Data=[["Members"], [], HEADER, *ROWS, [], totals], Empty=[]
+    )
     assert dbu.read_census(path, valuation_date=TODAY).members.rows() == MEMBERS
 
 
-def test_several_sheets_of_members_need_a_choice(book):
-    path = book(Old=[HEADER, ROWS[0]], New=[HEADER, *ROWS])
+def test_several_sheets_of_members_need_a_choice(workbook):
+    path = workbook(Old=[HEADER, ROWS[0]], New=[HEADER, *ROWS])
     with pytest.raises(InputError, match=r"more than one sheet: 'Old' and 'New'.*option sheet"):
         dbu.read_census(path, valuation_date=TODAY)
     for sheet in ("new", 2):
         assert dbu.read_census(path, valuation_date=TODAY, sheet=sheet).members.rows() == MEMBERS
 
 
-def test_an_error_or_a_truth_is_neither_blank_nor_a_number(book):
-    rows = [[k, 29294, 1, 5, balance] for k, balance in enumerate(["#DIV/0!", True, None])]
-    census = dbu.read_census(
-        book(Data=[[], HEADER, *rows]), valuation_date=TODAY, skip_invalid=True
-    )
+def test_an_error_or_a_truth_is_neither_blank_nor_a_number(workbook):
+    def write(sheet):
+        for index, row in enumerate([HEADER, *([k, 29294, 1, 5] for k in range(3))], 1):
+            sheet.write_row(index, 1, row)
+        sheet.write_formula("F3", "=1/0", None, "#DIV/0!")
+        sheet.write("F4", True)
+
+    census = dbu.read_census(workbook(Data=write), valuation_date=TODAY, skip_invalid=True)
     assert census.rejected.select("row", "value").rows() == [(3, "#DIV/0!"), (4, "true")]
     assert census.members["balance"].to_list() == [None]
 
 
-def test_a_workbook_that_unpacks_past_the_limit_is_refused(book, monkeypatch):
+def test_a_workbook_that_unpacks_past_the_limit_is_refused(workbook, monkeypatch):
     monkeypatch.setattr(from_file, "MOST_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
-        dbu.read_census(book(Data=[HEADER, *ROWS]))
+        dbu.read_census(workbook(Data=[HEADER, *ROWS]))
 
 
 def test_parquet_of_any_types(tmp_path):
@@ -108,6 +113,13 @@ def test_a_table_is_checked_like_a_file(kind):
         InputError, match=r"(?s)row 1 .*negative.*row 2 .*repeats row 1.*past_return"
     ):
         dbu.value_census(PLAN, table, ASSUMPTIONS)
+
+
+@pytest.mark.parametrize("kind", [pl.DataFrame, pd.DataFrame])
+def test_a_row_with_only_a_name_is_not_blank(kind):
+    table = {column: [cells[0], None, None] for column, cells in TABLE.items()}
+    with pytest.raises(InputError, match=r"1 bad row out of 2:\n  row 3: id is blank"):
+        dbu.value_census(PLAN, kind(table | {"name": ["Al", None, "Bo"]}), ASSUMPTIONS)
 
 
 def test_whole_number_ids_stay_whole_numbers():

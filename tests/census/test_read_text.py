@@ -23,6 +23,7 @@ SAVED_AS = {
     "zeros kept from excel": CLEAN.replace("007", '="007"'),
     "title": "Members, as at 1 July\nPrepared by payroll\n\n" + CLEAN,
     "units": CLEAN.replace(HEADER, HEADER + ",years,(years),$,-\n"),
+    "blank lines first": "\n\r\n" + CLEAN,
     "blank rows": CLEAN.replace("\nZ", "\n\n ,,,,\nZ") + "\n,,,,\n",
     "header on each page": CLEAN.replace("\nZ", "\n" + HEADER + "Z"),
     "totals": CLEAN + "Total,,,156300.5,81000\n",
@@ -30,6 +31,11 @@ SAVED_AS = {
     "totals with no label": CLEAN + ",,,156300.5,81000\n",
     "footnotes": CLEAN + "TOTAL,,,156300.5,\nPrinted by payroll\nSource: HR, July\n",
     "trailing separators": CLEAN.replace("\n", ",\n"),
+    "trailing separators on the rows alone": HEADER
+    + CLEAN.removeprefix(HEADER).replace("\n", ",\n"),
+    "no cells for blank remarks": CLEAN.replace("balance", "balance,remarks").replace(
+        ",0\n", ",0,ill\n"
+    ),
     "aliases": CLEAN.replace(HEADER, "Member No., AGE ,yos,SAL,Account Balance (USD)\n"),
     "extra columns": "name,balance,salary,pay,service,age,id\n"
     '"Flat 2, 12 High St,\nLeeds, LS1",81000,52300.5,1,10.5,40,007\nTotal,0,104000,2,30,61,Zoë\n',

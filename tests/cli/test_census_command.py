@@ -99,6 +99,17 @@ def test_skipped_rows_are_listed_and_counted(run):
     assert outcome.err.count("is negative") == 201
 
 
+def test_what_was_set_aside_or_looks_odd_is_noted(run):
+    rows = "id,age,service,salary,balance,FTE\na,2,0,100,0,1\nb,60,5,200,0,1\nTotal,,,350,,\n"
+    Path("members.csv").write_text(rows)
+    assert run(CENSUS).err.splitlines() == [
+        "note: Row 4 was taken as a row of totals. "
+        "Its salary, 350, is not the sum of the rows above.",
+        "note: Columns that were not used: 'FTE'.",
+        "note: The age is under 14 or over 90 in 1 row, valued as given.",
+    ]
+
+
 def test_a_run_with_nobody_left_is_refused(run):
     Path("members.csv").write_text(HEADER + "c,50,5,-1,0,1\n")
     assert "No member is left" in run(f"{CENSUS} --skip-invalid").refusal

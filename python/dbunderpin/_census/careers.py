@@ -77,11 +77,15 @@ class _Annuities:
     def place(self, age: float, years_to_retirement: float, is_female: bool) -> int:
         """The place in `payments` of a member's annuity."""
         year = retirement_year(self._today, years_to_retirement)
-        return self._place(max(age, self._plan.retirement_age or 0), year, "F" if is_female else "M")
+        return self._place(
+            max(age, self._plan.retirement_age or 0), year, "F" if is_female else "M"
+        )
 
     def _add(self, age: float, year: int | None, sex: str) -> int:
         cola = self._plan.cola
-        self.payments.append(expected_payments(self.annuity, age=age, year=year, sex=sex, cola=cola))
+        self.payments.append(
+            expected_payments(self.annuity, age=age, year=year, sex=sex, cola=cola)
+        )
         return len(self.payments) - 1
 
 

@@ -30,6 +30,8 @@ class Cells:
     places: Mapping[str, int]
     table: pl.DataFrame
     comma_separated: bool = False
+    ragged_rows: pl.Series | None = None
+    """The rows of a text file that have gained or lost a cell, so that others may have moved."""
 
     @property
     def headers(self) -> dict[str, str]:

@@ -37,9 +37,7 @@ def scheduler_at(address: str) -> Iterator[Executor | None]:
         raise InputError(
             '--scheduler needs Dask. Install it with: pip install "dbunderpin[dask]"'
         ) from None
-    # Its failures reach the user as messages, and need no tracebacks in a log as well.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    with _connected(distributed, address) as client:
+    with _logs_silenced(), _connected(distributed, address) as client:
         if not client.nthreads():
             notify(f"The scheduler at {address} has no workers yet. The run will wait for one.")
         try:
@@ -54,6 +52,16 @@ def scheduler_at(address: str) -> Iterator[Executor | None]:
                 f"A worker of {address} cannot run the work ({error}). Install the same version "
                 "of dbunderpin on every worker."
             ) from None
+
+
+@contextmanager
+def _logs_silenced() -> Iterator[None]:
+    """Dask's failures reach the user as messages, and need no tracebacks as well."""
+    logging.disable(logging.ERROR)
+    try:
+        yield
+    finally:
+        logging.disable(logging.NOTSET)
 
 
 def _connected(distributed: Any, address: str) -> Any:

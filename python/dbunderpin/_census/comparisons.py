@@ -46,13 +46,14 @@ class Sensitivities:
 
 
 @dataclass(frozen=True)
-class Frontier:
+class EntrantFrontier:
     """A new entrant's switching levels in salaries, against age or else years of service."""
 
     entrant: Member
     years: Floats
     switch_above: Floats
     switch_below: Floats
+    slice: str | None
 
 
 def other_designs(run: Run, workers: Workers) -> dict[str, Totals | None]:
@@ -121,7 +122,7 @@ def _shifted(run: Run, field: str, by: float) -> Terms | None:
     plan, assumptions = run.terms.plan, run.terms.assumptions
     if field == "salary_growth" and assumptions.salary_growth is None:
         # Growing at the rate is the same as growing at a number only if the rate is one.
-        if isinstance(assumptions.rate, Curve) or dict(assumptions).get("rate_volatility"):
+        if isinstance(assumptions.rate, Curve) or assumptions.rate_volatility:
             return None
         assumptions = assumptions.replace(salary_growth=assumptions.rate)
     try:
@@ -131,7 +132,7 @@ def _shifted(run: Run, field: str, by: float) -> Terms | None:
     return replace(run.terms, assumptions=assumptions)
 
 
-def frontiers(run: Run, workers: Workers) -> Iterator[Frontier]:
+def frontiers(run: Run, workers: Workers) -> Iterator[EntrantFrontier]:
     """The Bermudan underpin's frontier for those who joined early, in the middle and late."""
     plan, assumptions = run.terms.plan, run.terms.assumptions
     for entrant in _typical_entrants(run) if plan.design == "bermudan-underpin" else ():
@@ -140,7 +141,8 @@ def frontiers(run: Run, workers: Workers) -> Iterator[Frontier]:
         career = working(plan, entrant, assumptions)
         salary = np.exp(np.interp(found.times, career["time"], np.log(career["salary"])))
         years = found.times + career.get("age", career["service"])[0]
-        yield Frontier(entrant, years, found.switch_above / salary, found.switch_below / salary)
+        above, below = found.switch_above / salary, found.switch_below / salary
+        yield EntrantFrontier(entrant, years, above, below, found.slice)
 
 
 def _typical_entrants(run: Run) -> list[Member]:

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 import polars as pl
 
 from dbunderpin._census.cells import DATE_FIELDS, ROW, Cells
+from dbunderpin._census.faults import WHERE_OPTIONS_GO
 from dbunderpin._census.options import CensusOptions
 from dbunderpin._errors import InputError
 from dbunderpin._inputs.base import shown
@@ -61,7 +62,7 @@ def _in_full(text: str, cells: Cells, options: CensusOptions) -> str:
         raise InputError(
             f"{cells.source}: {_cell(cells, text)} is ambiguous, as it has a two-digit year. Write "
             f"years in full, or set the option century_start: century_start = {latest - 99} reads "
-            f"them as {latest - 99} to {latest}."
+            f"them as {latest - 99} to {latest}. {WHERE_OPTIONS_GO}"
         )
     return f"{parts[1]}{start + (int(parts[2]) - start) % 100}{parts[3]}"
 
@@ -82,14 +83,14 @@ def _settled(by_day: Reading, by_month: Reading, cells: Cells) -> Reading:
         raise InputError(
             f"{cells.source} mixes orders of date: {_cell(cells, needs_day)} has the day first, "
             f"and {_cell(cells, needs_month)} has the month first. Mend one, or set the option "
-            "day_first to true or false so that the others count as bad rows."
+            f"day_first to true or false so that the others count as bad rows. {WHERE_OPTIONS_GO}"
         )
     if differing and not (needs_day or needs_month):
         text = differing[0]
         raise InputError(
             f"{cells.source}: {_cell(cells, text)} is ambiguous, as either the day or the month "
             f"may be first. Set the option day_first to true for {by_day[text]:%d %B %Y}, or to "
-            f"false for {by_month[text]:%d %B %Y}."
+            f"false for {by_month[text]:%d %B %Y}. {WHERE_OPTIONS_GO}"
         )
     return by_day if needs_day else by_month
 

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
@@ -25,19 +24,22 @@ class DelimitedText:
         self._path = path
         self.line_count = content.count(b"\n") + (not content.endswith(b"\n"))
 
-    def select(self, names: Sequence[str], selection: Sequence[pl.Expr]) -> pl.DataFrame:
-        """A row for every record, blank ones too, made from its first cells under these names."""
+    def select(
+        self, names: Sequence[str], selection: Sequence[pl.Expr]
+    ) -> tuple[pl.DataFrame, pl.Series]:
+        """A row for every record, made from its first cells under these names, and its width."""
         if not self._has_padded_quotes():
             with suppress(pl.exceptions.PolarsError):
                 table = self._select(self._content, names, selection)
-                if table.height != self.line_count:
-                    # Some cell runs over several lines, and must not have swallowed a member.
-                    deque(self.records(), maxlen=0)
-                return table
+                if table.height == self.line_count:
+                    return table, self._line_widths()
         standard = io.StringIO()
         writer = csv.writer(standard, delimiter=self._delimiter, lineterminator="\n")
-        writer.writerows(self.records())
-        return self._select(standard.getvalue().encode(), names, selection)
+        widths = []
+        for record in self.records():
+            writer.writerow(record)
+            widths.append(len(record))
+        return self._select(standard.getvalue().encode(), names, selection), pl.Series(widths)
 
     def records(self) -> Iterator[list[str]]:
         """Python's parser is slower than that of polars, but takes a stray quote as Excel does."""
@@ -59,15 +61,27 @@ class DelimitedText:
     def _select(
         self, text: bytes, names: Sequence[str], selection: Sequence[pl.Expr]
     ) -> pl.DataFrame:
+        # Polars takes the table's width from its first line, which may be a title.
+        text = self._delimiter.join(names).encode() + b"\n" + text
         cells = pl.scan_csv(
-            text,
-            has_header=False,
-            separator=self._delimiter,
-            schema=dict.fromkeys(names, pl.String),
-            missing_columns="insert",
-            truncate_ragged_lines=True,
+            text, separator=self._delimiter, infer_schema=False, truncate_ragged_lines=True
         )
         return cells.select(selection).collect()
+
+    def _line_widths(self) -> pl.Series:
+        """Polars fills a short line with blanks, so the cells are counted apart."""
+        line = pl.col("line")
+        if b'"' in self._content:
+            line = line.str.replace_all('"[^"]*"', "")
+        widths = line.str.count_matches(self._delimiter, literal=True) + 1
+        lines = pl.scan_csv(
+            self._content,
+            has_header=False,
+            separator="\0",
+            quote_char=None,
+            schema={"line": pl.String},
+        )
+        return lines.select(widths.fill_null(1)).collect().to_series()
 
     def _has_padded_quotes(self) -> bool:
         padded = re.escape(self._delimiter.encode()) + b' +"'

@@ -7,6 +7,8 @@ import polars as pl
 from dbunderpin._errors import InputError
 from dbunderpin._outputs.terminal import inert
 
+WHERE_OPTIONS_GO = "Options go under [census] in the plan file, or to read_census."
+
 _SCHEMA = pl.Schema(
     {"row": pl.Int64, "id": pl.String, "column": pl.String, "value": pl.String, "reason": pl.String}
 )

@@ -18,6 +18,7 @@ from dbunderpin._census.cells import (
     trimmed,
 )
 from dbunderpin._census.delimited import DelimitedText
+from dbunderpin._census.faults import WHERE_OPTIONS_GO
 from dbunderpin._census.from_table import table_cells
 from dbunderpin._census.headers import ROWS_TO_SEARCH, Header, likeliest_header, places
 from dbunderpin._census.options import CensusOptions
@@ -108,7 +109,7 @@ def _census_sheet(
         if best and not best[2].missing and not header.missing:
             raise InputError(
                 f"{path} has members on more than one sheet: {best[0]!r} and {name!r}. "
-                f"Choose with the option sheet, as in sheet = {best[0]!r}."
+                f"Choose with the option sheet, as in sheet = {best[0]!r}. {WHERE_OPTIONS_GO}"
             )
         if not best or len(header.missing) < len(best[2].missing):
             best = name, text, header
@@ -120,15 +121,25 @@ def _census_sheet(
 def _text_cells(content: bytes, path: Path, mapped: Mapping[str, str]) -> Cells:
     delimiter, declaration = find_delimiter(content)
     text = DelimitedText(content[declaration:], delimiter, path)
-    top = [[cell.strip() for cell in row] for row in islice(text.records(), ROWS_TO_SEARCH)]
-    header = likeliest_header(top, mapped)
+    top = list(islice(text.records(), ROWS_TO_SEARCH))
     width = max(map(len, top), default=0)
     _check_size(path, text.line_count, width)
+    header = likeliest_header([[cell.strip() for cell in row] for row in top], mapped)
     found = places(header, mapped, str(path))
     names = [str(place) for place in range(width + _SPARE_COLUMNS)]
-    table = text.select(names, _selection(names, found, len(header.cells)))
+    table, widths = text.select(names, _selection(names, found, len(header.cells)))
     table = _below(header, table, first_row=2 if declaration else 1)
-    return Cells(str(path), header.cells, found, table, comma_separated=delimiter == ",")
+    is_ragged = _is_ragged(widths.slice(header.index + 1), len(header.cells), max(found.values()))
+    ragged = table[ROW].filter(is_ragged)
+    return Cells(str(path), header.cells, found, table, delimiter == ",", ragged)
+
+
+def _is_ragged(widths: pl.Series, header_width: int, last_read: int) -> pl.Series:
+    """Some programs add or drop blank cells at the end of each row, so the usual width passes."""
+    filled = widths.filter(widths > 1)
+    usual = filled.mode().to_list() or [header_width]
+    usual_width = min(usual, key=lambda width: abs(width - header_width))
+    return (widths > max(header_width, usual_width)) | (widths < min(last_read + 1, usual_width))
 
 
 def _selection(names: list[str], found: Mapping[str, int], width: int) -> list[pl.Expr]:

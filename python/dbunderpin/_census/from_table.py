@@ -13,6 +13,7 @@ from dbunderpin._census.cells import (
     OVERFLOW,
     ROW,
     Cells,
+    first_filled,
     stored_numbers,
     trimmed,
 )
@@ -25,6 +26,10 @@ def table_cells(table: pl.LazyFrame, source: str, mapped: Mapping[str, str]) -> 
     names = table.collect_schema().names()
     found = places(likeliest_header([names], mapped), mapped, source)
     chosen = table.select(pl.nth(place).alias(field) for field, place in found.items()).collect()
+    # The other columns matter only for telling what a row with no id is.
+    if chosen["id"].has_nulls():
+        unread = table.drop(names[place] for place in found.values()).select(pl.col(pl.String))
+        chosen = _with_other(chosen, unread.collect())
     return _cells(source, names, found, chosen)
 
 
@@ -40,7 +45,18 @@ def pandas_cells(table: Any, source: str, mapped: Mapping[str, str]) -> Cells:
         for field, place in found.items()
         for column in _from_pandas(field, table.iloc[:, place])
     ]
-    return _cells(source, names, found, pl.DataFrame(columns))
+    chosen = pl.DataFrame(columns)
+    if table.iloc[:, found["id"]].isna().any():
+        unread = (place for place in range(len(names)) if place not in found.values())
+        others = [_from_pandas(str(place), table.iloc[:, place])[0] for place in unread]
+        chosen = _with_other(chosen, pl.DataFrame(others).select(pl.col(pl.String)))
+    return _cells(source, names, found, chosen)
+
+
+def _with_other(chosen: pl.DataFrame, words: pl.DataFrame) -> pl.DataFrame:
+    if not words.width:
+        return chosen
+    return chosen.with_columns(words.select(first_filled(words.columns).alias(OTHER)).to_series())
 
 
 def _from_pandas(field: str, column: Any) -> list[pl.Series]:
@@ -59,7 +75,8 @@ def _from_pandas(field: str, column: Any) -> list[pl.Series]:
 def _cells(source: str, names: list[str], found: Mapping[str, int], table: pl.DataFrame) -> Cells:
     nothing = pl.lit(None, pl.String)
     plain = [_plain(table[field], names[place], source) for field, place in found.items()]
-    table = table.with_columns(*plain, nothing.alias(OTHER), nothing.alias(OVERFLOW))
+    absent = (nothing.alias(name) for name in (OTHER, OVERFLOW) if name not in table)
+    table = table.with_columns(*plain, *absent)
     return Cells(source, names, found, table.with_row_index(ROW, 1))
 
 

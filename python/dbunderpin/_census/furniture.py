@@ -84,7 +84,8 @@ def _note(above: pl.DataFrame, candidate: pl.DataFrame, fields: list[str]) -> st
             return f"{totals} Its salary agrees with the sum of the rows above."
         if row["salary"] is not None:
             totals += f" Its salary, {row['salary']}, is not the sum of the rows above."
-        return totals if is_labelled else None
+        # With a label and every other cell filled, it could be a member of that name.
+        return totals if is_labelled and None in _personal(row, fields) else None
     words = _words_alone(row)
     stands_apart = row[ROW] > above[ROW][-1] + 1
     if _REMARK.fullmatch(words) or (stands_apart and " " in words):
@@ -94,8 +95,11 @@ def _note(above: pl.DataFrame, candidate: pl.DataFrame, fields: list[str]) -> st
 
 def _is_bare(row: Mapping[str, Any], fields: list[str]) -> bool:
     """Whether it has amounts, and nothing that tells of one person."""
-    personal = (row[field] for field in fields if field not in _AMOUNTS)
-    return row["salary"] is not None and all(cell is None for cell in personal)
+    return row["salary"] is not None and all(cell is None for cell in _personal(row, fields))
+
+
+def _personal(row: Mapping[str, Any], fields: list[str]) -> list[Any]:
+    return [row[field] for field in fields if field not in _AMOUNTS]
 
 
 def _has_total_label(row: Mapping[str, Any], fields: list[str]) -> bool:

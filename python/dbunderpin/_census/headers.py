@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from dbunderpin._census.faults import WHERE_OPTIONS_GO
 from dbunderpin._errors import InputError, suggestion
 from dbunderpin._inputs.base import shown
 from dbunderpin._readers.spelling import heading
@@ -81,14 +82,16 @@ def places(header: Header, mapped: Mapping[str, str], source: str) -> dict[str, 
         raise InputError(
             f"{source} has no column for {', nor for '.join(map(' or '.join, missing))}. Its "
             f"header seems to be: {', '.join(map(shown, named[:_MOST_HEADERS_SHOWN])) or 'blank'}. "
-            f'Add the column, or name it in the option columns, as in {missing[0][0]} = "...".'
+            f'Add the column, or name it in the option columns, as in {missing[0][0]} = "...". '
+            f"{WHERE_OPTIONS_GO}"
         )
     for field, found in header.candidates.items():
         if len(found) > 1:
             rivals = " and ".join(shown(header.cells[place]) for place in found[:3])
             raise InputError(
                 f"{source} has more than one column for {field}: {rivals}. Rename one, or choose "
-                f"in the option columns, as in {field} = {shown(header.cells[found[0]])}."
+                f"in the option columns, as in {field} = {shown(header.cells[found[0]])}. "
+                f"{WHERE_OPTIONS_GO}"
             )
     return {field: found[0] for field, found in header.candidates.items()}
 

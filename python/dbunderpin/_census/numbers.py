@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from dbunderpin._census.cells import NUMBER_FIELDS, ROW, Cells, stored_numbers
+from dbunderpin._census.faults import WHERE_OPTIONS_GO
 from dbunderpin._errors import InputError
 from dbunderpin._inputs.base import shown
 
@@ -55,11 +56,11 @@ def read_numbers(cells: Cells, decimal: str | None) -> dict[str, pl.Series]:
     for field, column in columns.items():
         doubtful = None if marks[field] else column.first_in_doubt()
         if doubtful is not None and len(elsewhere) != 1:
-            one, other = (f"{column.by_mark[mark][doubtful]:g}" for mark in MARKS)
+            one, other = (f"{column.by_mark[mark][doubtful]:.15g}" for mark in MARKS)
             raise InputError(
                 f"{cells.source}: {_cell(cells, field, doubtful)} is ambiguous, as its mark may be "
                 f'for thousands or decimals. Set the option decimal to "." for {one}, or to "," '
-                f"for {other}."
+                f"for {other}. {WHERE_OPTIONS_GO}"
             )
     usual = min(elsewhere, default=".")
     return {field: column.by_mark[marks[field] or usual] for field, column in columns.items()}
@@ -112,7 +113,7 @@ def _mark_shown(cells: Cells, field: str, column: Readings) -> str | None:
         raise InputError(
             f"{cells.source} mixes decimal marks: {_cell(cells, field, point)} has a point, and "
             f'{_cell(cells, field, comma)} has a comma. Mend one, or set the option decimal to "." '
-            'or "," so that the others count as bad rows.'
+            f'or "," so that the others count as bad rows. {WHERE_OPTIONS_GO}'
         )
     return "." if point is not None else "," if comma is not None else None
 

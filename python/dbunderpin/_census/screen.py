@@ -30,6 +30,7 @@ _RANGES = {
 _COLUMNS = ("id", "age", "years_to_retirement", "service", "salary", "balance", "sex", "count")
 _LONGEST_ID = 255
 _MOST_NAMED = 20
+_USUAL_AGES = (14, 90)
 # A dash may mean none or unknown, so it is not taken for either.
 _NO_BALANCE = sorted(MISSING - {"-", "--"})
 
@@ -58,7 +59,7 @@ class Screen:
         self._origins: dict[str, str] = {}
 
         columns = {"id": self._ids()}
-        self._flag_overflow()
+        self._flag_misshapen()
         for field, numbers in read_numbers(self._cells, options.decimal).items():
             columns[field] = self._checked(field, numbers)
         self._add_years_from_dates(columns, options)
@@ -92,9 +93,8 @@ class Screen:
                 raise faults.refusal(self.source, found, members.height, remedy)
             is_bad = self._cells.table[ROW].cast(pl.Int64).is_in(found["row"].implode())
             members, left_out = members.filter(~is_bad), members.filter(is_bad)
-        return Intake(
-            members, left_out, tally_of(self.members), found, self._cells.headers, self._notes
-        )
+        notes = self._notes + _unusual_ages(members)
+        return Intake(members, left_out, tally_of(self.members), found, self._cells.headers, notes)
 
     def _without_rivals(self, cells: Cells, options: CensusOptions) -> Cells:
         """Credited service can differ from the time since hire, so it comes first."""
@@ -132,12 +132,16 @@ class Screen:
             self.flag("id", ~ids.is_first_distinct(), reasons)
         return ids
 
-    def _flag_overflow(self) -> None:
-        self.flag(
-            OVERFLOW,
-            self._cells.table[OVERFLOW].is_not_null(),
-            "lies past the end of the header. Put quotes around any cell that holds a separator.",
-        )
+    def _flag_misshapen(self) -> None:
+        table, ragged_rows = self._cells.table, self._cells.ragged_rows
+        remedy = "Check the row, and put quotes around any cell that holds a separator."
+        overflows = table[OVERFLOW].is_not_null()
+        self.flag(OVERFLOW, overflows, f"lies past the end of the header. {remedy}")
+        if ragged_rows is not None and len(ragged_rows):
+            is_ragged = table[ROW].is_in(ragged_rows.implode()) & ~overflows
+            reason = pl.lit(f"differs from that of the other rows. {remedy}")
+            rows = table.select(ROW, "id", value=None).filter(is_ragged)
+            self._faults.append(faults.faults_in(rows, "the number of cells", reason))
 
     def _checked(self, field: str, numbers: pl.Series) -> pl.Series:
         """The numbers that are finite. Even those out of range count in the reconciliation."""
@@ -172,9 +176,7 @@ class Screen:
             derived = "age" if field == "date_of_birth" else "service"
             if derived in columns:
                 apart = (columns[derived] - years).abs() >= 1
-                self.flag(
-                    derived, apart, f"is a year or more from the date of birth's, at {today}."
-                )
+                self.flag(derived, apart, f"disagrees with the date of birth, at {today}.")
             self._origins[derived], columns[derived] = field, years
             self._flag_range(derived, years)
         if len(dates) == 2:
@@ -205,3 +207,13 @@ class Screen:
         most = MAX_BALANCE_IN_SALARIES * members["salary"]
         too_rich = (members["balance"] > most) & (most > 0)
         self.flag("balance", too_rich, f"is over {MAX_BALANCE_IN_SALARIES:,.0f} times the salary.")
+
+
+def _unusual_ages(members: pl.DataFrame) -> list[str]:
+    """They can be valued, but are more often a stand-in for a date that is not known."""
+    count = int((~members["age"].is_between(*_USUAL_AGES)).sum()) if "age" in members else 0
+    low, high = _USUAL_AGES
+    note = (
+        f"The age is under {low} or over {high} in {faults.counted(count, 'row')}, valued as given."
+    )
+    return [note] if count else []

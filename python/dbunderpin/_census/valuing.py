@@ -10,13 +10,13 @@ from dbunderpin._census.careers import core_members, flag_unservable
 from dbunderpin._census.cluster import as_executor
 from dbunderpin._census.options import CensusOptions
 from dbunderpin._census.parts import Terms, value_in_parts
-from dbunderpin._census.progress import progress
 from dbunderpin._census.reading import screened
 from dbunderpin._census.screen import Intake
 from dbunderpin._errors import InputError
 from dbunderpin._inputs.assumptions import RATE, Assumptions
 from dbunderpin._inputs.methods import Method, Quadrature
 from dbunderpin._inputs.plan import Plan
+from dbunderpin._outputs.progress import progress
 from dbunderpin._valuing import engines
 from dbunderpin._valuing.case import require_kind
 from dbunderpin._valuing.results import AMOUNTS

@@ -42,17 +42,17 @@ def _totals(run: Run) -> pl.DataFrame:
         for name in ("guarantee_cost", "cost", "option_value", "db_cost", "dc_cost", "error")
     ]
     rows.append({"item": "members who should switch now", "number": totals["switch_now"]})
-    tallies = run.reconciliation | {"with estimated balances": run.estimated}
-    for stage, tally in tallies.items():
+    for stage, tally in run.reconciliation.items():
         rows += [
             {"item": f"rows {stage}", "number": tally.rows},
             {"item": f"head count {stage}", "number": tally.head_count},
             {"item": f"payroll {stage}", "amount": tally.payroll},
-            {
-                "item": f"balances {stage}".replace(" with estimated balances", " estimated"),
-                "amount": tally.balances,
-            },
+            {"item": f"balances {stage}", "amount": tally.balances},
         ]
+    rows += [
+        {"item": "rows with estimated balances", "number": run.estimated.rows},
+        {"item": "balances estimated", "amount": run.estimated.balances},
+    ]
     numbers = dict.fromkeys(("amount", "share_of_payroll", "number"), pl.Float64)
     return pl.DataFrame(rows, schema={"item": pl.String, **numbers})
 

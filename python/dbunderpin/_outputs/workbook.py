@@ -11,9 +11,12 @@ import polars as pl
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
+from dbunderpin._outputs.progress import progress
+
 ROWS_PER_SHEET = 1_048_575  # Excel's limit, less the header.
 
 _ROWS_TO_FIT = 200
+_ROWS_PER_ADVANCE = 1000
 _NARROWEST, _WIDEST = 12, 90
 
 
@@ -30,14 +33,15 @@ def write_workbook(file: BinaryIO, sheets: Sequence[Sheet]) -> None:
     """Writes the sheets in order. A long table runs on into "Name 2", "Name 3" and so on."""
     # A zip file that fails part-way writes again as it is collected, so it is made in memory.
     packed = io.BytesIO()
-    with TemporaryDirectory() as folder:
+    rows = sum(sheet.table.height for sheet in sheets)
+    with TemporaryDirectory() as folder, progress("Writing", rows) as advance:
         book = xlsxwriter.Workbook(
             packed, {"constant_memory": True, "tmpdir": folder, "use_zip64": True}
         )
         try:
             for sheet in sheets:
                 for page in _pages(sheet):
-                    _write_sheet(book, page)
+                    _write_rows(_new_page(book, page), page.table, advance)
             book.close()
         except FileCreateError as error:
             raise OSError(str(error)) from None
@@ -55,7 +59,7 @@ def _pages(sheet: Sheet) -> Iterator[Sheet]:
         yield Sheet(name, sheet.table.slice(start, ROWS_PER_SHEET), sheet.formats)
 
 
-def _write_sheet(book: Any, sheet: Sheet) -> None:
+def _new_page(book: Any, sheet: Sheet) -> Any:
     page = book.add_worksheet(sheet.name)
     page.freeze_panes(1, 0)
     page.repeat_rows(0)
@@ -68,15 +72,20 @@ def _write_sheet(book: Any, sheet: Sheet) -> None:
         page.set_column(index, index, _width(column), style)
         heading = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EEF4", **align})
         page.write_string(0, index, column.name, heading)
+    return page
 
-    writers = [_cell_writer(page, column.dtype) for column in sheet.table]
-    for row, cells in enumerate(sheet.table.iter_rows(), 1):
+
+def _write_rows(page: Any, table: pl.DataFrame, advance: Callable[[int], None]) -> None:
+    writers = [_cell_writer(page, column.dtype) for column in table]
+    for row, cells in enumerate(table.iter_rows(), 1):
+        if row % _ROWS_PER_ADVANCE == 0:
+            advance(_ROWS_PER_ADVANCE)
         for index, (write, cell) in enumerate(zip(writers, cells, strict=True)):
             if cell is not None:
                 write(row, index, cell)
 
 
-def _cell_writer(page: Any, dtype: pl.DataType) -> Callable[[int, int, Any], object]:
+def _cell_writer(page: Any, dtype: pl.DataType) -> Any:
     def write_text(row: int, column: int, text: str) -> None:
         if text.startswith("<r>"):
             # XlsxWriter would take it for its own markup, and pass it on unescaped.
@@ -86,7 +95,7 @@ def _cell_writer(page: Any, dtype: pl.DataType) -> Callable[[int, int, Any], obj
 
     if dtype == pl.String:
         return write_text
-    return page.write_boolean if dtype == pl.Boolean else page.write_number  # type: ignore[no-any-return]
+    return page.write_boolean if dtype == pl.Boolean else page.write_number
 
 
 def _width(column: pl.Series) -> int:

@@ -69,7 +69,7 @@ def _content(run: Run, workers: Workers) -> dict[str, object]:
 
 
 def _frontier_chart(
-    frontiers: Sequence[comparisons.Frontier], retirement_age: float | None
+    frontiers: Sequence[comparisons.EntrantFrontier], retirement_age: float | None
 ) -> dict[str, object] | None:
     if not frontiers:
         return None
@@ -91,6 +91,7 @@ def _frontier_chart(
         "x_axis": Axis.spanning([year for line in lines for year in line.xs], intervals=9),
         "y_axis": Axis.spanning([0, *levels]),
         "sex": frontiers[0].entrant.sex,
+        "slice": frontiers[0].slice,
     }
 
 
