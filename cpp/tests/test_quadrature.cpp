@@ -144,6 +144,33 @@ TEST(quadrature_values_many_accounts_as_it_does_each) {
   CHECK(by_quadrature({schedule, {}}).estimates.empty());
 }
 
+TEST(quadrature_errors_hold_at_every_account_beside_a_sharp_kink) {
+  // The foot of a kink can hide between the first two nodes of the wide piece next to it.
+  std::vector<double> accounts{0, 4};
+  for (int i = 0; i < 300; ++i) accounts.push_back(0.95 + i / 3000.0);
+  for (double deviation = 1e-4; deviation < 1e-2; deviation *= 1.3) {
+    for (double tolerance = 1e-4; tolerance > 1e-10; tolerance /= 5) {
+      const Schedule put = bermudan_put({1, 0, deviation, 1}, 1);
+      const Solution solution = by_quadrature({put, accounts}, tolerance);
+      double worst = 0;
+      for (std::size_t i = 1; i < accounts.size(); ++i) {
+        const double truth = black_put(accounts[i], 1, deviation * deviation);
+        worst = std::max(worst, std::abs(solution.estimates[i].value - truth));
+      }
+      CHECK(worst <= solution.estimates[0].error);
+    }
+  }
+}
+
+TEST(quadrature_survives_a_growth_near_underflow) {
+  Schedule put = bermudan_put({1, 0, 0.2, 2}, 2);
+  put.dates[0] = {.growth = 1e-300};
+  put.dates[1].can_stop = false;
+  put.dates[1].deposit = 0.9;
+  const Estimate result = by_quadrature({put, {0, 1e20}}).estimates[1];
+  CHECK_NEAR(result.value, black_put(0.9, 1, 0.04), result.error);
+}
+
 TEST(quadrature_values_entries_as_their_own_schedules) {
   const Schedule trunk = with_leavers(Benchmark{.years = 20}.discrete(), 0.05, true);
   std::vector<quadrature::Entry> entries;

@@ -87,6 +87,16 @@ TEST(quadrature_stops_at_true_ties) {
   CHECK(stops(put, 0) && !stops(put, 1e-6));
 }
 
+TEST(quadrature_sees_no_tie_where_only_stopping_low_has_value) {
+  // The last date pays nothing, and the middle one pays a put that is struck at 1.
+  const Schedule schedule{{{.can_stop = true, .shortfall = {1, 0}, .variance = 0.04},
+                           {.time = 1, .can_stop = true, .stop_cost = -1, .shortfall = {1, 2}},
+                           {.time = 2}}};
+  CHECK(!stops(schedule, 1) && !stops(schedule, 1000));
+  CHECK(boundary(schedule).stop_above[0] == INFINITY);
+  CHECK_NEAR(boundary(schedule).stop_below[1], 1, 1e-15);
+}
+
 TEST(quadrature_always_stops_once_nobody_is_left) {
   const auto [times, above, below] = boundary(with_leavers(Benchmark{}.discrete(), 1, true));
   CHECK(all_are({above.begin() + 1, above.end()}, 0) && all_are(below, 0));

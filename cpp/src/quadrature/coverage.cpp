@@ -37,8 +37,9 @@ std::vector<double> boundary_tolerances(const Schedule& schedule, double toleran
   double heaviest = 0;
   for (const Date& date : dates) heaviest = std::max(heaviest, date.shortfall.weight);
 
-  const double per_weight =
-      heaviest > 0 ? 10 * tolerance / heaviest / static_cast<double>(dates.size()) : 0;
+  // Dates within a factor of ten of the heaviest need no more than the value does.
+  const double per_date = 10 * tolerance / static_cast<double>(dates.size());
+  constexpr double share_of_gain = 1e-4;
 
   std::vector<double> needs(dates.size(), infinity);
   double limit = dates.back().stop_cost;
@@ -46,10 +47,10 @@ std::vector<double> boundary_tolerances(const Schedule& schedule, double toleran
     const Date& date = dates[j];
     if (!date.can_stop) continue;
     // A date of little weight matters little to the value, but its levels matter as much.
-    if (date.shortfall.weight > 0) needs[j] = per_weight * date.shortfall.weight;
+    if (date.shortfall.weight > 0) needs[j] = per_date * (date.shortfall.weight / heaviest);
     // The upper level is where the excess falls to this gain, so the gain must be resolved.
     const double gain = date.stop_cost - limit;
-    if (gain > 0) needs[j] = std::min(needs[j], 1e-4 * gain);
+    if (gain > 0) needs[j] = std::min(needs[j], share_of_gain * gain);
     limit = std::max(limit, date.stop_cost);
   }
   for (std::size_t j = 1; j < needs.size(); ++j) needs[j] = std::min(needs[j], needs[j - 1]);

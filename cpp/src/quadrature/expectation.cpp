@@ -14,6 +14,9 @@ namespace {
 constexpr double widest_stretch = 17;
 constexpr double widest_log_stretch = 1.5;
 
+/// Means share samples over at most this many standard deviations, whose rounding grows with it.
+constexpr double widest_group = 64;
+
 /// Means below this count as 0, so that their ratios are normal numbers.
 constexpr double least_mean = 1e-200;
 
@@ -38,7 +41,8 @@ std::size_t hermite_points(double variance, double smoothness, double accuracy) 
 }
 
 /// The points needed by the density alone and by the piece alone add like the sides of a right
-/// triangle, as the frequencies in a product of Gaussians do.
+/// triangle, as the frequencies in a product of Gaussians do. The density's are where its
+/// Chebyshev series falls to the accuracy that the reach stands for.
 double points_needed(const Shock& shock, double width, double terms) {
   const double for_density = shock.reach * (0.65 + 0.245 * width);
   const double for_piece = (2 + terms * 0.5) * (1 + width * shock.deviation * 0.25);
@@ -70,7 +74,11 @@ void Expectation::prepare(const Piecewise& f, double variance, double accuracy) 
 }
 
 void Expectation::operator()(std::span<const double> means, double* values) {
-  outcomes_.count > 0 ? by_hermite(means, values) : by_legendre(means, values);
+  if (outcomes_.count > 0) {
+    by_hermite(means, values);
+  } else {
+    by_legendre(means, values);
+  }
 }
 
 void Expectation::by_hermite(std::span<const double> means, double* values) const {
@@ -85,8 +93,9 @@ void Expectation::by_hermite(std::span<const double> means, double* values) cons
 
 void Expectation::by_legendre(std::span<const double> means, double* values) {
   std::size_t first = 0;
-  for (; first < means.size() && means[first] < least_mean; ++first)
+  for (; first < means.size() && means[first] < least_mean; ++first) {
     values[first] = (*f_)(means[first]);
+  }
   if (first == means.size()) return;
 
   std::array<double, max_terms> logs;
@@ -102,10 +111,12 @@ void Expectation::by_legendre(std::span<const double> means, double* values) {
   while (first < means.size()) {
     std::size_t last = first;
     while (last + 1 < means.size() && logs[last + 1] - logs[last] < widest_gap &&
-           logs[last + 1] - logs[first] < 64 * shock_.deviation)
+           logs[last + 1] - logs[first] < widest_group * shock_.deviation) {
       ++last;
-    for (std::size_t i = first; i <= last; ++i)
+    }
+    for (std::size_t i = first; i <= last; ++i) {
       centres[i] = (logs[i] - logs[first]) * per_deviation;
+    }
     sample_window({means[first], means[last]}, centres[last]);
     kernels_.blur(masses_, shock_.reach, &centres[first], last + 1 - first, values + first);
     first = last + 1;

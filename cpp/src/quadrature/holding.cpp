@@ -18,43 +18,62 @@ constexpr double negligible_share = 0.7;
 /// Below this share of the function's size, a series' last terms are rounding.
 constexpr double noise = 16 * epsilon;
 
+/// Amounts below this are near underflow, and are not worth a fit.
+constexpr double least_amount = 1e-280;
+
 /// A convex function cannot bend by more than rounding within so narrow a piece.
 constexpr double narrowest_span = 16 * epsilon;
 constexpr double least_width = 1e-200;
 
-std::size_t terms_for(double reach) { return reach < 6 ? 16 : reach < 7.2 ? 24 : 32; }
+/// More digits, and so a longer reach, are cheaper from longer series than from more of them.
+std::size_t terms_for(double reach) { return reach < 6 ? 16 : reach < 7.2 ? 24 : max_terms; }
 
-/// The last terms stand for those left out. The earlier pair guards against a chance zero and
-/// against the slow decay of a kink that is barely seen.
-double error_of(std::span<const double> series) {
-  const auto last = series.last<4>();
-  return 2 * (std::abs(last[3]) + std::abs(last[2])) + (std::abs(last[1]) + std::abs(last[0])) / 2;
+/// The sizes of two neighbouring terms, since either may be 0 by chance. The last pair is 0.
+double pair_from_end(std::span<const double> series, std::size_t pair) {
+  const auto terms = series.last(2 * pair + 2);
+  return std::abs(terms[0]) + std::abs(terms[1]);
+}
+
+/// If the terms are falling, the last few outweigh all those left out.
+double truncation(std::span<const double> series) {
+  return 2 * pair_from_end(series, 0) + pair_from_end(series, 1) / 2;
+}
+
+/// Terms that are not falling are the trace of detail between two nodes. It is shared among all the
+/// terms, and so is larger by their number.
+double unresolved(std::span<const double> series, double rounding) {
+  const double tail = pair_from_end(series, 0) + pair_from_end(series, 1);
+  if (tail <= rounding) return 0;
+  const double flatness =
+      tail / std::max(tail, pair_from_end(series, 2) + pair_from_end(series, 3));
+  return (tail - rounding) * flatness * static_cast<double>(series.size()) / 3;
 }
 
 /// The factor on a piece's span that would bring its error comfortably within the tolerance.
 double rescaling(double error, double tolerance, std::size_t terms) {
+  constexpr double aim = 0.2;
   const double order = 0.8 * static_cast<double>(terms);
-  return std::clamp(std::pow(0.2 / std::max(error / tolerance, epsilon), 1 / order), 0.25, 2.0);
+  return std::clamp(std::pow(aim / std::max(error / tolerance, epsilon), 1 / order), 0.25, 2.0);
 }
 
 }  // namespace
 
 Holding::Holding(const Execution& execution) : execution_(execution), kernels_(active_kernels()) {}
 
-double Holding::step_back(Piecewise& f, const Date& date, Goal goal) {
-  goal.tolerance = std::max(goal.tolerance, noise * goal.size);
-  for (;; goal.tolerance *= 8) {
-    // For a convex f that falls to 0, |x f'(x)| is at most its size.
-    const double effect_of_variance = std::min(std::sqrt(date.variance), 1.0) * goal.size;
-    if (effect_of_variance <= goal.tolerance) {
-      f.pull_back(date.deposit, date.growth, goal.domain);
-      return effect_of_variance;
-    }
+Step Holding::step_back(Piecewise& f, const Date& date, Goal goal) {
+  goal.tolerance = std::max({goal.tolerance, noise * goal.size, least_amount});
+  // For a convex f that falls to 0, |x f'(x)| is at most its size.
+  const double effect_of_variance = std::min(std::sqrt(date.variance), 1.0) * goal.size;
+  double loosened_to = 0;
+  while (goal.tolerance < effect_of_variance) {
     if (const auto error = march(f, date, goal)) {
       std::swap(f, result_);
-      return *error;
+      return {*error, loosened_to};
     }
+    loosened_to = goal.tolerance *= 8;
   }
+  f.pull_back(date.deposit, date.growth, goal.domain);
+  return {effect_of_variance, loosened_to};
 }
 
 /// Fits pieces from the bottom of the domain upwards. Gives up if there would be too many.
@@ -75,7 +94,9 @@ std::optional<double> Holding::march(const Piecewise& f, const Date& date, const
     worst = std::max(worst, next.error);
     room.from = next.accounts.to;
     const bool needed = next.last_value > goal.needed_above;
-    if (room.from < room.to && (!needed || next.last_value <= negligible_share * goal.tolerance)) {
+    // A mean that reached 0 still falling steeply would leave a kink that no piece shows.
+    const bool negligible = next.late_value <= negligible_share * goal.tolerance;
+    if (room.from < room.to && (negligible || !needed)) {
       if (needed) worst = std::max(worst, next.last_value);
       result_.pieces.push_back({.from = room.from, .to = room.to});
       break;
@@ -108,12 +129,17 @@ Holding::Fit Holding::fit(const Date& date, Interval accounts, double tolerance)
   std::array<double, max_terms> values;
   expectation_(std::span(means).first(terms), values.data());
 
-  Fit result{.accounts = accounts, .last_value = values[terms - 1]};
+  Fit result{
+      .accounts = accounts, .last_value = values[terms - 1], .late_value = values[terms - 3]};
   kernels_.transform(rule_->to_series.data(), values.data(), terms, result.series.data());
-  result.error = error_of(std::span(result.series).first(terms));
+  const auto series = std::span(result.series).first(terms);
+  const double rounding = noise / 3 * std::abs(values[0]);
+  result.error = std::max(truncation(series), unresolved(series, rounding));
+
   // The mean is smooth in the logarithm of the account plus the deposit.
   result.pole = std::min(-date.deposit, accounts.from - width * (1 / widest_span - 1) / 2);
-  const double detail = std::max(result.error - noise / 3 * values[0], 0.0);
+  // Noise does not fall with the width, so it is no reason to keep a passing piece narrow.
+  const double detail = result.error > tolerance ? result.error : truncation(series) - rounding;
   result.span =
       std::min(span_of(accounts, result.pole) * rescaling(detail, tolerance, terms), widest_span);
   return result;

@@ -24,13 +24,19 @@ struct Goal {
   std::size_t most_pieces = 0;
 };
 
+struct Step {
+  /// The greatest error that the step adds.
+  double error = 0;
+  /// The tolerance that it fell back on, or else 0.
+  double loosened_to = 0;
+};
+
 class Holding {
  public:
   explicit Holding(const Execution& execution);
 
   /// Replaces f, which is convex and falls to 0, by its mean over the period that starts at `date`.
-  /// Returns the greatest error that this adds.
-  double step_back(Piecewise& f, const Date& date, Goal goal);
+  Step step_back(Piecewise& f, const Date& date, Goal goal);
 
  private:
   /// A series through the mean's values on some accounts.
@@ -38,6 +44,8 @@ class Holding {
     Interval accounts;
     std::array<double, max_terms> series;
     double last_value = 0;
+    /// At the third node from the end.
+    double late_value = 0;
     double error = 0;
     /// As in a Piece.
     double span = 0;

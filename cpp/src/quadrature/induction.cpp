@@ -8,7 +8,6 @@ namespace {
 
 /// Bounds the work, on a schedule with thousands of kinks that too little variance leaves sharp.
 constexpr std::size_t most_pieces_in_all = 2'000'000;
-constexpr std::size_t most_pieces_at_least = 200;
 
 /// Evaluates f at many accounts, a vector at a time, by queueing them at their pieces.
 template <class Record>
@@ -55,7 +54,7 @@ State last_state(const Date& date, Interval domain) {
 
 Induction::Induction(std::size_t periods, double tolerance, const Execution& execution)
     : tolerance_(tolerance),
-      most_pieces_(std::max(most_pieces_in_all / (periods + 1), most_pieces_at_least)),
+      most_pieces_(most_pieces_in_all / (periods + 1)),
       execution_(execution),
       holding_(execution) {}
 
@@ -69,11 +68,13 @@ void Induction::step_back(State& state, const Put& arrival, const Date& date, st
   const double share = unspent / static_cast<double>(earlier + 1) - rounding;
   const double gain_when_rich = date.can_stop ? date.stop_cost - value.asymptotes.limit : 0;
   const Goal goal{.domain = domain,
-                  .tolerance = std::min(share, most_error),
+                  .tolerance = std::max(std::min(share, most_error), state.least_tolerance),
                   .size = value.size,
                   .needed_above = gain_when_rich,
                   .most_pieces = most_pieces_};
-  value.error += rounding + holding_.step_back(value.excess, date, goal);
+  const Step step = holding_.step_back(value.excess, date, goal);
+  value.error += rounding + step.error;
+  state.least_tolerance = std::max(step.loosened_to, 0.95 * state.least_tolerance);
   value.asymptotes.step_back(date);
   state.effort.nodes = std::max(state.effort.nodes, value.excess.coefficients.size());
   ++state.effort.steps;

@@ -16,6 +16,8 @@ struct State {
   Value value;
   StopRegion region = always_stop;
   Effort effort;
+  /// A tolerance tighter than this has lately proved too much work.
+  double least_tolerance = 0;
 };
 
 State last_state(const Date& date, Interval domain);

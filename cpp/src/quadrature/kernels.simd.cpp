@@ -20,8 +20,9 @@ DBUNDERPIN_INLINE void evaluate_together(const Piece& piece, const double* serie
   const Line line = piece.line;
   Vec t[vectors];
   Vec sum[vectors] = {};
-  for (std::size_t v = 0; v < vectors; ++v)
+  for (std::size_t v = 0; v < vectors; ++v) {
     t[v] = (simd::load(x + v * lanes) - piece.centre) * piece.scale;
+  }
   for (std::size_t k = piece.terms; k-- > 0;) {
     for (std::size_t v = 0; v < vectors; ++v) sum[v] = sum[v] * t[v] + series[k];
   }
@@ -30,11 +31,13 @@ DBUNDERPIN_INLINE void evaluate_together(const Piece& piece, const double* serie
   }
 }
 
+/// Seven at a time fill the sixteen vector registers of AVX2.
 template <std::size_t most = 7>
 DBUNDERPIN_INLINE void evaluate_vectors(const Piece& piece, const double* series, double* x,
                                         std::size_t vectors) {
-  for (; vectors >= most; vectors -= most, x += most * lanes)
+  for (; vectors >= most; vectors -= most, x += most * lanes) {
     evaluate_together<most>(piece, series, x);
+  }
   if constexpr (most > 1) evaluate_vectors<most - 1>(piece, series, x, vectors);
 }
 
@@ -71,8 +74,8 @@ constexpr double power_of_two[] = {1.0,
                                    1.020869083593037e-07,
                                    7.074194562613105e-09};
 
-/// The sums for several centres at once, for the same reason. This is most of the engine's work, so
-/// it has its own exponential, with half the multiplications of the general one.
+/// The sums for several centres at once. This is most of the engine's work, so it has its own
+/// exponential, with half the multiplications of the general one. `first` and `last` only advance.
 template <std::size_t together>
 DBUNDERPIN_INLINE void blur_together(const Masses& masses, double reach, const double* centres,
                                      std::size_t& first, std::size_t& last, double* sums) {
@@ -120,8 +123,10 @@ void blur(const Masses& masses, double reach, const double* centres, std::size_t
   std::size_t first = 0;
   std::size_t last = 0;
   std::size_t c = 0;
-  for (; c + 4 <= count; c += 4)
-    blur_together<4>(masses, reach, centres + c, first, last, sums + c);
+  constexpr std::size_t together = 4;
+  for (; c + together <= count; c += together) {
+    blur_together<together>(masses, reach, centres + c, first, last, sums + c);
+  }
   for (; c < count; ++c) blur_together<1>(masses, reach, centres + c, first, last, sums + c);
 }
 
@@ -149,8 +154,9 @@ void average(const Piece& piece, const double* series, const Outcomes& outcomes,
     while (factors[last - 1] * lowest >= to) --last;
     runs[run_count++] = {i, first, last};
     const Vec mean = simd::load(means + i);
-    for (std::size_t k = first; k < last; ++k)
+    for (std::size_t k = first; k < last; ++k) {
       simd::store(values + lanes * vectors++, factors[k] * mean);
+    }
   }
   evaluate(piece, series, values, vectors * lanes);
 

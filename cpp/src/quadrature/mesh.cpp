@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <span>
 
 namespace dbunderpin::quadrature {
@@ -37,7 +36,7 @@ void Mesh::plan(const Piecewise& f, const Shock& shock, std::size_t terms) {
 
 double Mesh::end(double start) {
   while (passed_ < limits_.size() && limits_[passed_].means.to <= start) ++passed_;
-  double end = start < vanishes_at_ ? vanishes_at_ : std::numeric_limits<double>::infinity();
+  double end = start < vanishes_at_ ? vanishes_at_ : infinity;
   for (const Limit& limit : std::span(limits_).subspan(passed_)) {
     if (limit.means.from >= end) break;
     if (limit.means.to <= start) continue;

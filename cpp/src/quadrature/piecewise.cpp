@@ -17,8 +17,9 @@ Tangent tangent(const Piecewise& f, const Piece& piece, double x) {
   const double* series = f.series(piece);
   const double t = (x - piece.centre) * piece.scale;
   Tangent sum;
-  for (std::size_t k = piece.terms; k-- > 0;)
+  for (std::size_t k = piece.terms; k-- > 0;) {
     sum = {sum.value * t + series[k], sum.slope * t + sum.value};
+  }
   return {piece.line.intercept + piece.line.slope * x + sum.value,
           piece.line.slope + sum.slope * piece.scale};
 }
@@ -122,6 +123,10 @@ void Piecewise::pull_back(double deposit, double growth, Interval new_domain) {
   erase(pieces, locate((new_domain.to + deposit) * growth) + 1, pieces.size());
   erase(pieces, 0, locate((new_domain.from + deposit) * growth));
   for (Piece& piece : pieces) {
+    if (std::abs(piece.centre) > 1e200 * growth) {
+      // The whole domain maps to one point of this piece, whose centre would overflow.
+      piece = {piece.from, piece.to, {tangent(*this, piece, deposit * growth).value, 0}};
+    }
     piece.from = std::clamp(back(piece.from), new_domain.from, new_domain.to);
     piece.to = std::clamp(back(piece.to), new_domain.from, new_domain.to);
     piece.centre = back(piece.centre);

@@ -91,6 +91,12 @@ void stop_below(Value& value, double level, const Date& date, const Choice& choi
   value.size = std::max(value.size, when_empty);
   value.asymptotes.line = {date.stop_value(0), slope};
   value.asymptotes.meets_line_to = level;
+  if (choice.gain_when_empty > choice.rounding) {
+    // A level that was not found lies below the domain.
+    const double bends_to =
+        std::max(level, std::min(choice.shortfall.strike, value.excess.domain().from));
+    value.asymptotes.meets_limit_from = std::max(value.asymptotes.meets_limit_from, bends_to);
+  }
 }
 
 }  // namespace
