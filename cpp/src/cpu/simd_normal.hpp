@@ -6,7 +6,7 @@
 namespace dbunderpin::simd {
 inline namespace DBUNDERPIN_TARGET {
 
-/// Arguments beyond this count as this. What is lost is below 1e-196, and the results stay far
+/// Arguments beyond this count as this. What is lost is below 1e-195, and the results stay far
 /// enough from underflow that products of them are not slow.
 inline constexpr double normal_reach = 30;
 
@@ -56,7 +56,7 @@ DBUNDERPIN_INLINE Vec tail_over_bell(Vec x) {
 /// Good to 5e-16, and to a relative 1e-13 within `normal_reach`.
 DBUNDERPIN_INLINE Vec normal_pdf(Vec x) { return 0.3989422804014327 * bell(x); }
 
-/// Good to 1e-15, and to a relative 1e-13 within `normal_reach`.
+/// Good to 1e-15, and to a relative 2e-13 within `normal_reach`.
 DBUNDERPIN_INLINE Vec normal_cdf(Vec x) {
   const Vec tail = bell(x) * tail_over_bell(x);
   return x < 0.0 ? tail : 1.0 - tail;
