@@ -1,8 +1,24 @@
 #include "dbunderpin/pde.hpp"
 
 #include "bindings.hpp"
+#include "pension/model.hpp"
 
 namespace dbunderpin::bindings {
+namespace {
+
+py::tuple fixed_grid(const ContinuousSchedule& schedule, double account,
+                     const pde::Settings& settings) {
+  const pde::FixedGrid grid = pde::fixed_grid(schedule, account, settings);
+  return py::make_tuple(to_array(grid.levels), to_array(grid.times));
+}
+
+ContinuousSchedule continuous_schedule(const pension::Basis& basis, const pension::Career& career) {
+  const pension::Model model(basis, career);
+  if (!model.is_continuous()) throw py::value_error("the plan's timing is not continuous");
+  return model.continuous_schedule();
+}
+
+}  // namespace
 
 void bind_pde(py::module_& module) {
   using namespace py::literals;
@@ -13,6 +29,10 @@ void bind_pde(py::module_& module) {
   py::class_<pde::Settings>(module, "PdeSettings")
       .def(py::init<double, std::size_t, std::size_t, bool>(), "tolerance"_a = 1e-5, "nodes"_a = 0,
            "steps"_a = 0, "for_differences"_a = false);
+
+  // These let the tests' reference solve on the very same grid.
+  module.def("continuous_schedule", &continuous_schedule, "basis"_a, "career"_a);
+  module.def("pde_grid", &fixed_grid, "schedule"_a, "account"_a, "settings"_a);
 }
 
 }  // namespace dbunderpin::bindings

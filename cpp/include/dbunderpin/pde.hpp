@@ -14,8 +14,8 @@ namespace dbunderpin::pde {
 
 inline constexpr std::size_t min_nodes = 8;
 inline constexpr std::size_t max_nodes = 100'000;
-inline constexpr std::size_t min_steps = 2;
-inline constexpr std::size_t max_steps = 100'000;
+inline constexpr std::size_t min_steps = 3;
+inline constexpr std::size_t max_steps = max_dates;
 
 struct Settings {
   /// Used when no grid is given. If it cannot be met, the estimate's error says by how much.
@@ -30,5 +30,15 @@ struct Settings {
 /// Solves the problems side by side, in vector lanes and on threads.
 std::vector<Solution> solve(std::span<const Problem<ContinuousSchedule>> problems,
                             const Settings& settings, const Execution& execution);
+
+struct FixedGrid {
+  /// Each is an account less the deposits to date, both before growth.
+  std::vector<double> levels;
+  std::vector<double> times;
+};
+
+/// The grid that `solve` uses for one account and a fixed size, so that another solver can match
+/// it.
+FixedGrid fixed_grid(const ContinuousSchedule& schedule, double account, const Settings& settings);
 
 }  // namespace dbunderpin::pde

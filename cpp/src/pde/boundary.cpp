@@ -1,14 +1,12 @@
 #include "pde/boundary.hpp"
 
-#include <cmath>
-#include <limits>
+#include <algorithm>
 
 #include "pde/run.hpp"
 
 namespace dbunderpin::pde {
 namespace {
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
 constexpr std::size_t node_count = 12 * Mesh::pieces + 1;
 constexpr std::size_t spare_steps = 120;
 
@@ -83,15 +81,14 @@ Boundary read_boundary(const Outline& outline, const Run& run) {
 std::vector<Boundary> find_boundaries(std::span<const Outline* const> outlines,
                                       const Execution& execution) {
   std::vector<Layout> layouts(outlines.size());
-  std::vector<std::vector<std::size_t>> step_counts(outlines.size());
   std::vector<Grid> grids(outlines.size());
   execution.for_each(outlines.size(), [&](std::size_t i) {
     layouts[i] = layout_for_boundary(*outlines[i]);
-    step_counts[i] = layouts[i].clock.allot(spare_steps);
-    grids[i] = {outlines[i], &layouts[i], step_counts[i]};
+    grids[i] = {outlines[i], &layouts[i], node_count};
+    grids[i].set_step_count(layouts[i].clock.period_count() + spare_steps);
   });
   std::vector<Boundary> boundaries(outlines.size());
-  run_grids(grids, node_count, execution, [&](std::size_t i, const Run& run) {
+  run_grids(grids, execution, [&](std::size_t i, const Run& run) {
     boundaries[i] = read_boundary(*outlines[i], run);
   });
   return boundaries;

@@ -20,7 +20,29 @@ bool stops_now(const Outline& outline, const Opening& opening) {
              opening.ladder.finest().stop_value + opening.ladder.error() + least_error;
 }
 
+std::vector<std::size_t> coarsest_steps(const Clock& clock) {
+  const std::size_t periods = clock.period_count();
+  return clock.allot(periods + std::clamp<std::size_t>(periods / 2, 9, 50));
+}
+
 }  // namespace
+
+Grid Cohort::grid_at(std::size_t rung) const {
+  // Where breaks force many steps, the nodes had better keep up.
+  const std::size_t multiple = std::min<std::size_t>(1 + step_counts.size() / 24, 8);
+  const std::size_t refinement = refinement_at(rung);
+  return {outline, &layout, Mesh::pieces * multiple * refinement + 1, step_counts, refinement};
+}
+
+Grid Cohort::fixed_grid(const Settings& settings) const {
+  // An edge that jumps from node to node would put noise into differences.
+  Grid grid{.outline = outline,
+            .layout = &layout,
+            .node_count = settings.nodes,
+            .is_textbook = !settings.for_differences};
+  grid.set_step_count(settings.steps);
+  return grid;
+}
 
 std::vector<Cohort> make_cohorts(std::size_t problem, const Outline& outline,
                                  std::span<const double> accounts) {
@@ -33,8 +55,9 @@ std::vector<Cohort> make_cohorts(std::size_t problem, const Outline& outline,
   std::vector<Cohort> cohorts;
   for (std::size_t first = 0, end = 0; first < levels.size(); first = end) {
     end = first + count_neighbours(outline, std::span(levels).subspan(first));
-    Cohort cohort{problem, &outline, layout_for_values(outline, levels[first], levels[end - 1])};
-    cohort.step_counts = cohort.layout.clock.allot(9);
+    Cohort cohort{problem, &outline,
+                  layout_for_values(outline, {levels[first], levels[end - 1]}, infinity)};
+    cohort.step_counts = coarsest_steps(cohort.layout.clock);
     for (std::size_t k = first; k < end; ++k) {
       cohort.openings.push_back({order[k], accounts[order[k]], levels[k]});
     }
@@ -43,15 +66,30 @@ std::vector<Cohort> make_cohorts(std::size_t problem, const Outline& outline,
   return cohorts;
 }
 
-bool needs_refining(const Outline& outline, const Opening& opening, double tolerance) {
-  const double error = opening.ladder.error();
-  if (std::isinf(error)) return true;
-  const double gap = std::abs(opening.fixed_value.value_or(0) - opening.ladder.value());
-  const double wanted = opening.fixed_value ? gap / 4 : tolerance / outline.unit - least_error;
-  return error > std::max(wanted, least_error);
+void refocus(Cohort& cohort, const Run& pilot) {
+  double edge_distance = infinity;
+  for (const Opening& opening : cohort.openings) {
+    edge_distance = std::min(edge_distance, std::abs(read(pilot, opening.level).depth));
+  }
+  cohort.layout = layout_for_values(*cohort.outline,
+                                    {cohort.openings.front().level, cohort.openings.back().level},
+                                    edge_distance);
+  cohort.step_counts = coarsest_steps(cohort.layout.clock);
 }
 
-Estimate estimate(const Outline& outline, const Opening& opening) {
+double error_ratio(const Cohort& cohort, double tolerance) {
+  double ratio = 0;
+  for (const Opening& opening : cohort.openings) {
+    // A fixed grid is judged by the ladder, which must be well inside that grid's error.
+    const double wanted = opening.fixed_value
+                              ? std::abs(*opening.fixed_value - opening.ladder.value()) / 4
+                              : tolerance / cohort.outline->unit - least_error;
+    ratio = std::max(ratio, opening.ladder.error() / std::max(wanted, least_error));
+  }
+  return ratio;
+}
+
+Estimate estimate(const Outline& outline, const Opening& opening, double tolerance) {
   const double stop_value = opening.ladder.finest().stop_value;
   const bool stop_now = stops_now(outline, opening);
   double value = opening.fixed_value.value_or(opening.ladder.value());
@@ -60,8 +98,12 @@ Estimate estimate(const Outline& outline, const Opening& opening) {
   // Raising the best value to that of stopping only brings it closer to the truth.
   const double best = outline.course.front().can_stop ? std::max(opening.ladder.value(), stop_value)
                                                       : opening.ladder.value();
-  const double error = std::abs(value - best) + opening.ladder.error() + least_error;
-  return {.value = value * outline.unit, .error = error * outline.unit, .stop_now = stop_now};
+  const double error =
+      (std::abs(value - best) + opening.ladder.error() + least_error) * outline.unit;
+  // Rungs that agree far better than was asked may do so by chance, and a wider bar costs nothing.
+  const double cautious =
+      opening.fixed_value ? error : std::max(error, std::sqrt(error) * std::sqrt(tolerance));
+  return {.value = value * outline.unit, .error = cautious, .stop_now = stop_now};
 }
 
 }  // namespace dbunderpin::pde

@@ -6,7 +6,7 @@
 #include <span>
 #include <vector>
 
-#include "dbunderpin/solution.hpp"
+#include "dbunderpin/pde.hpp"
 #include "pde/ladder.hpp"
 
 namespace dbunderpin::pde {
@@ -29,15 +29,23 @@ struct Cohort {
   /// The steps between landmarks, before refinement.
   std::vector<std::size_t> step_counts;
   std::vector<Opening> openings;
+  /// How many rungs of the ladder it has run.
+  std::size_t rungs = 0;
   Effort effort;
+
+  Grid grid_at(std::size_t rung) const;
+  Grid fixed_grid(const Settings& settings) const;
 };
 
 std::vector<Cohort> make_cohorts(std::size_t problem, const Outline& outline,
                                  std::span<const double> accounts);
 
-/// Whether a finer grid could still bring the opening's error usefully closer to the tolerance.
-bool needs_refining(const Outline& outline, const Opening& opening, double tolerance);
+/// Lays the grids out again, now that a coarse run has shown how near today's edges are.
+void refocus(Cohort& cohort, const Run& pilot);
 
-Estimate estimate(const Outline& outline, const Opening& opening);
+/// The largest of its errors, as a multiple of what that error should be.
+double error_ratio(const Cohort& cohort, double tolerance);
+
+Estimate estimate(const Outline& outline, const Opening& opening, double tolerance);
 
 }  // namespace dbunderpin::pde

@@ -67,6 +67,8 @@ Course sample_course(const ContinuousSchedule& schedule, std::span<const double>
     deposits += deposit;
   }
   course.back().can_stop = true;
+  // An empty account is below a strike that is only just starting from 0.
+  if (dates[1].shortfall.strike > 0) course.front().shortfall.weight = dates[0].shortfall.weight;
   mark_sides(course);
   return course;
 }

@@ -13,7 +13,7 @@
 
 namespace dbunderpin::pde {
 
-/// weight * max(kink - level, 0). The weight is 0 if the strike is.
+/// weight * max(kink - level, 0). The weight is 0 while the strike is.
 struct Hinge {
   double weight = 0;
   double kink = 0;
@@ -23,6 +23,9 @@ struct Hinge {
 
 /// Differences smaller than this, in units, are rounding.
 inline constexpr double rounding = 1e-13;
+
+/// An empty account opens at this level, since meshes are laid out in logarithms.
+inline constexpr double least_level = 1e-20;
 
 struct Stage {
   double time = 0;

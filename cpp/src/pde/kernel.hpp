@@ -13,7 +13,8 @@ namespace dbunderpin::pde {
 ///
 ///     change = D (u + change) + explicit_share * D u + momentum * previous change + claim,
 ///
-/// where the previous change leaves out its claim. That covers Euler, Crank-Nicolson and BDF2.
+/// where the previous change leaves out its claim. That covers Euler, Crank-Nicolson, BDF2 and
+/// blends.
 struct Step {
   double account = 0;
   double diffusion = 0;
@@ -48,6 +49,7 @@ struct Edges {
 
 struct Lane {
   const double* nodes = nullptr;
+  std::size_t node_count = 0;
   /// In the order taken, from the horizon back to today.
   const Step* steps = nullptr;
   std::size_t step_count = 0;
@@ -63,14 +65,15 @@ struct Lane {
   Edges* edges = nullptr;
 };
 
-/// `march` needs (node_count + 2) * lanes * workspace_rows doubles of workspace.
-inline constexpr std::size_t workspace_rows = 11;
+/// `march` needs (the first problem's node count + 2) * lanes * workspace_columns doubles.
+inline constexpr std::size_t workspace_columns = 11;
 
 struct Kernel {
   std::size_t lanes;
-  /// Takes from one to `lanes` problems. No lane's result depends on another's.
-  void (*march)(const Lane* problems, std::size_t problem_count, std::size_t node_count,
-                double* workspace, const Execution& execution);
+  /// Takes from one to `lanes` problems, of which the first has the most nodes. No lane's result
+  /// depends on another's, to the bit, if their node counts differ by multiples of 8.
+  void (*march)(const Lane* problems, std::size_t problem_count, double* workspace,
+                const Execution& execution);
 };
 
 Kernel kernel_for(cpu::Portable);

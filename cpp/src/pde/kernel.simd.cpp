@@ -7,28 +7,32 @@ namespace dbunderpin::pde {
 namespace {
 
 // A source this small changes nothing, and keeps decaying tails clear of slow subnormal numbers.
-constexpr double least_claim = 1e-150;
+constexpr double negligible = 1e-150;
 constexpr std::size_t max_rounds = 50;
 constexpr std::size_t rows_between_checks = 1 << 18;
 
 // Each lane's nodes run towards the side where it mostly stops, so one elimination usually serves.
 class March {
  public:
-  March(const Lane* problems, std::size_t count, std::size_t node_count, double* workspace)
+  March(const Lane* problems, std::size_t count, double* workspace)
       : problems_(problems), count_(count) {
-    const auto size = static_cast<Index>(node_count);
+    const auto size = static_cast<Index>(problems->node_count);
     const auto next_column = [&] {
       const Column column{workspace + lanes};
-      workspace += (node_count + 2) * lanes;
+      workspace += (problems->node_count + 2) * lanes;
       column.set(-1, Vec{});
       column.set(size, Vec{});
       return column;
     };
     system_ = {size,          next_column(), next_column(), next_column(),
                next_column(), next_column(), next_column()};
-    cell_ = next_column();
+    bump_ = next_column();
     forward_ = {next_column(), next_column()};
     backward_ = {next_column(), next_column()};
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      first_.rows.innermost.of[lane] = first_.none = -1;
+      last_.rows.innermost.of[lane] = last_.none = static_cast<double>(size);
+    }
     load_nodes();
   }
 
@@ -47,7 +51,7 @@ class March {
 
   void store_values() const {
     for (std::size_t lane = 0; lane < count_; ++lane) {
-      for (Index i = 0; i < system_.size; ++i) {
+      for (Index i = 0; i < size_of(lane); ++i) {
         problems_[lane].values[own_index(lane, i)] = system_.value.at(i, lane);
       }
     }
@@ -56,35 +60,40 @@ class March {
  private:
   struct End {
     Penalised rows;
+    double none = 0;
     /// Where to report each lane's edge, or null if it cannot pay to stop at this end.
     Edge* edge[lanes] = {};
   };
 
+  Index size_of(std::size_t lane) const { return static_cast<Index>(problems_[lane].node_count); }
+
   Index own_index(std::size_t lane, Index i) const {
-    return problems_[lane].mostly_below ? system_.size - 1 - i : i;
+    return problems_[lane].mostly_below ? size_of(lane) - 1 - i : i;
   }
 
   void load_nodes() {
     const System& s = system_;
-    PerLane start_value;
+    PerLane start_value, last_row;
     for (std::size_t lane = 0; lane < lanes; ++lane) {
       const std::size_t source = lane < count_ ? lane : 0;
       start_value.of[lane] = problems_[source].start_value;
+      const Index last = size_of(source) - 1;
+      last_row.of[lane] = static_cast<double>(last);
       for (Index i = 0; i < s.size; ++i) {
-        s.node.at(i, lane) = problems_[source].nodes[own_index(source, i)];
+        s.node.at(i, lane) = problems_[source].nodes[own_index(source, i < last ? i : last)];
       }
     }
     for (Index i = 0; i < s.size; ++i) {
       // u is linear at the ends of the mesh.
-      const bool inside = i > 0 && i + 1 < s.size;
-      const Vec left = simd::abs(s.node[i] - s.node[i > 0 ? i - 1 : 1]);
+      const simd::Mask inside = (i > 0 ? last_row.all() : Vec{}) > static_cast<double>(i);
+      const Vec left = inside ? simd::abs(s.node[i] - s.node[i - 1]) : simd::splat(1);
       const Vec right = inside ? simd::abs(s.node[i + 1] - s.node[i]) : left;
       s.before.set(i, inside ? 2.0 / (left * (left + right)) : Vec{});
       s.after.set(i, inside ? 2.0 / (right * (left + right)) : Vec{});
-      cell_.set(i, simd::sqrt(left * right));
+      bump_.set(i, inside ? left * right / (3.0 * (left + right)) : Vec{});
       s.value.set(i, start_value.all());
       s.previous_change.set(i, Vec{});
-      s.claim.set(i, simd::splat(least_claim));
+      s.claim.set(i, simd::splat(negligible));
     }
   }
 
@@ -101,7 +110,7 @@ class March {
       end.rows.level.of[lane] = step.stop_cost + weight * step.kink;
       end.rows.slope.of[lane] = -weight;
       end.rows.lift.of[lane] = 0;
-      if (!stops) end.rows.count.of[lane] = 0;
+      if (!stops) end.rows.innermost.of[lane] = end.none;
       end.edge[lane] = stops ? &edge : nullptr;
     };
     const bool reversed = problems_[lane].mostly_below;
@@ -110,28 +119,29 @@ class March {
     load_end(reversed ? first_ : last_, step.stops_above, 0, edges.above);
   }
 
-  // Averaging over a hat one cell wide makes the error the same wherever the kink falls.
+  // Averaging over each node's hat function makes the error the same wherever the kink falls.
   void load_claims() {
     const Vec weight = claim_weight_.all(), kink = claim_kink_.all();
     const bool had_claims = has_claims_;
     has_claims_ = simd::any(weight != 0.0);
     if (!has_claims_ && !had_claims) return;
     for (Index i = 0; i < system_.size; ++i) {
-      const Vec shortfall = kink - system_.node[i], cell = cell_[i];
-      const Vec overlap = simd::max(1.0 - simd::abs(shortfall) / cell, Vec{});
-      const Vec smoothed =
-          simd::max(shortfall, Vec{}) + cell * overlap * overlap * overlap * (1.0 / 6);
-      system_.claim.set(i, weight * smoothed + least_claim);
+      const Vec shortfall = kink - system_.node[i];
+      const Vec left = system_.node[i - 1] - system_.node[i];
+      const Vec right = system_.node[i + 1] - system_.node[i];
+      const Vec towards_kink = simd::abs(shortfall * left > 0.0 ? left : right) + negligible;
+      const Vec overlap = simd::max(1.0 - simd::abs(shortfall) / towards_kink, Vec{});
+      const Vec smoothed = simd::max(shortfall, Vec{}) + bump_[i] * overlap * overlap * overlap;
+      system_.claim.set(i, weight * smoothed + negligible);
     }
   }
 
   template <Index Direction>
   void iterate(const Reduced& reduced, End& end, std::size_t lane) const {
     if (!end.edge[lane]) return;
-    *end.edge[lane] =
-        PenaltyIteration<Direction>{system_, reduced,        end.rows,
-                                    lane,    kink_.of[lane], problems_[lane].fits_edges}
-            .run();
+    *end.edge[lane] = PenaltyIteration<Direction>{system_,         reduced, end.rows,
+                                                  problems_[lane], lane,    kink_.of[lane]}
+                          .run();
   }
 
   /// Iterates at the first end, and says which lanes' penalties it left unchanged.
@@ -139,12 +149,12 @@ class March {
     eliminate<-1>(system_, last_.rows, backward_);
     for (std::size_t lane = 0; lane < count_; ++lane) {
       if (settled[lane]) continue;
-      double& count = first_.rows.count.of[lane];
+      const double& innermost = first_.rows.innermost.of[lane];
       double& lift = first_.rows.lift.of[lane];
-      const double old_count = count, old_lift = lift;
+      const double old_innermost = innermost, old_lift = lift;
       iterate<-1>(backward_, first_, lane);
       const double allowance = 1e-6 * lift + 1e-15;
-      settled[lane] = may_settle && count == old_count && lift - old_lift <= allowance &&
+      settled[lane] = may_settle && innermost == old_innermost && lift - old_lift <= allowance &&
                       old_lift - lift <= allowance;
       if (settled[lane]) lift = old_lift;
     }
@@ -177,21 +187,22 @@ class March {
   const Lane* problems_;
   std::size_t count_;
   System system_;
-  Column cell_;
+  /// What smoothing adds at a node that lies right on a kink.
+  Column bump_;
   Reduced forward_, backward_;
   End first_, last_;
   PerLane kink_, claim_weight_, claim_kink_;
   bool has_claims_ = false;
 };
 
-void march(const Lane* problems, std::size_t problem_count, std::size_t node_count,
-           double* workspace, const Execution& execution) {
+void march(const Lane* problems, std::size_t problem_count, double* workspace,
+           const Execution& execution) {
   std::size_t remaining = 0;
   for (std::size_t lane = 0; lane < problem_count; ++lane) {
     if (problems[lane].step_count > remaining) remaining = problems[lane].step_count;
   }
-  const std::size_t steps_between_checks = 1 + rows_between_checks / node_count;
-  March state(problems, problem_count, node_count, workspace);
+  const std::size_t steps_between_checks = 1 + rows_between_checks / problems->node_count;
+  March state(problems, problem_count, workspace);
   while (remaining-- > 0) {
     if (remaining % steps_between_checks == 0) execution.check();
     state.step(remaining);

@@ -14,6 +14,8 @@ constexpr std::size_t refinement_at(std::size_t rung) { return (2 + rung % 2) <<
 /// One opening level's readings on the latest rungs.
 class Ladder {
  public:
+  static constexpr std::size_t least_rungs = 5;
+
   void add(const Reading& reading);
 
   const Reading& finest() const { return finest_; }
@@ -22,16 +24,14 @@ class Ladder {
   double error() const;
 
  private:
-  static constexpr std::size_t memory = 5;
-
-  /// From the rung `back` below the finest, and the one below that.
+  /// From the rung `back` below the finest, and the rung half as fine as that.
   double extrapolated(std::size_t back) const;
 
   std::size_t rungs_ = 0;
   /// Finest first.
-  std::array<double, memory> values_{};
+  std::array<double, least_rungs> values_{};
   Reading finest_;
-  double edge_movement_ = 0;
+  std::array<double, 2> edge_movements_{};
 };
 
 }  // namespace dbunderpin::pde

@@ -1,160 +1,108 @@
-// Meshes are laid out in the logarithm of a level's outlook: the level plus all the deposits, which
-// is the account expected at the horizon, before growth.
+// Meshes are laid out in the logarithm of the outlook. The foci's widths and weights were fitted to
+// minimise the error on random plans and puts. They affect speed, and not the limit.
 #include "pde/layout.hpp"
 
 #include <cmath>
-#include <limits>
 
 namespace dbunderpin::pde {
 namespace {
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
 // Standard deviations that a path must travel before the ends of the mesh can affect its value.
 constexpr double reach = 7;
-constexpr double least_spread = 1e-13;
-constexpr double largest_log = 28;
+constexpr double narrowest_mesh = 1e-13;
 
-struct Range {
-  double low = infinity;
-  double high = -infinity;
+double log_ratio(double amount, double scale) { return std::log(std::max(amount / scale, 1e-12)); }
 
-  void include(double value) { *this = {std::min(low, value), std::max(high, value)}; }
-};
-
-double outlook(const Course& course, double level) { return level + course.back().deposits; }
-
-double total_deviation(const Course& course) {
-  double variance = 0;
-  for (const Stage& stage : course) variance += stage.variance;
-  return std::sqrt(variance);
+// To feel an end of the mesh, a path must get there and then come back to a kink.
+Range bounds_for_values(const Course& course, Range levels, double scale) {
+  Range matters = kinks(course);
+  matters.include(outlook(course, levels.low));
+  matters.include(outlook(course, levels.high));
+  const Range reached = reachable(course, levels, reach);
+  const double margin = reach / 2 * total_deviation(course);
+  return {std::max(log_ratio(reached.low, scale), log_ratio(matters.low, scale) - margin) -
+              narrowest_mesh,
+          std::min(log_ratio(reached.high, scale), log_ratio(matters.high, scale) + margin) +
+              narrowest_mesh};
 }
 
-// The standard deviation of the final account as a share of its mean, to first order.
-double spread(const Course& course, double level) {
-  double variance = 0;
-  for (std::size_t j = 0; j + 1 < course.size(); ++j) {
-    const double account = level + (course[j].deposits + course[j + 1].deposits) / 2;
-    variance += course[j].variance * account * account;
+std::vector<Focus> foci_for_values(const Course& course, Range levels, double scale,
+                                   double edge_distance) {
+  const double broad = std::clamp(spread(course, levels.middle()), narrowest_mesh, 1.0);
+  const double half_span = (levels.high - levels.low) / (2 * scale);
+  std::vector<Focus> foci{{0, std::hypot(0.4 * broad, half_span), 1}};
+  if (const Hinge& last = course.back().shortfall; last.weight > 0) {
+    foci.push_back({log_ratio(outlook(course, last.kink), scale), 0.4 * broad, 0.6});
   }
-  return std::max(std::sqrt(variance) / outlook(course, level), least_spread);
+
+  // Detail fades in as it narrows, so that the mesh moves smoothly with the terms.
+  const auto add_detail = [&](double width, double weight) {
+    const double share = broad / (broad + width);
+    if (share > 1e-6) foci.push_back({0, std::hypot(width, half_span), weight * share * share});
+  };
+  const double fine =
+      std::min(std::max(opening_layer(course, levels).width / scale, 1e-5 * broad),
+               std::max(early_width(course, levels.middle()) / scale, 1e-3 * broad));
+  add_detail(fine, 1.5);
+  add_detail(std::hypot(edge_distance / scale, std::min(broad, fine) / 20), 0.5);
+  return foci;
 }
 
-// The outlooks reached if the opening level and every deposit each move as far as they can.
-Range reachable(const Course& course, double lowest, double highest) {
-  Range range{0, 0};
-  double variance = 0;
-  const auto up = [&] { return std::exp(std::min(reach * std::sqrt(variance), largest_log)); };
-  for (std::size_t j = course.size() - 1; j-- > 0;) {
-    const double deposit = course[j + 1].deposits - course[j].deposits;
-    variance += course[j].variance;
-    const double factor = up();
-    range = {range.low + deposit / factor, range.high + deposit * factor};
-  }
-  return {range.low + lowest / up(), range.high + highest * up()};
-}
-
-// The outlooks at which any payment has a kink.
-Range kinks(const Course& course) {
-  Range range;
-  for (const Stage& stage : course) {
-    if (stage.claim.weight > 0) range.include(outlook(course, stage.claim.kink));
-    if (stage.can_stop && stage.shortfall.weight > 0) {
-      range.include(outlook(course, stage.shortfall.kink));
-    }
-  }
-  return range;
-}
-
-/// When waiting costs much and variance is small, the holder waits only in a thin layer around
-/// today's kink, and not for long. Both fields grow quickly with the levels' distance from it.
-struct Layer {
-  double width = infinity;
-  double time = infinity;
-};
-
-Layer opening_layer(const Course& course, double lowest, double highest) {
-  const Stage& now = course[0];
-  const Stage& soon = course[std::min<std::size_t>(2, course.size() - 1)];
-  const double kink = now.shortfall.kink, elapsed = soon.time;
-  const double variance = kink * kink * (now.variance + course[1].variance);
-  const double loss =
-      std::max(now.stop_cost - soon.stop_cost,
-               now.stop_value(0) - soon.stop_value(0) - now.claim(0) - course[1].claim(0));
-  if (!now.can_stop || now.shortfall.weight == 0 || variance == 0 || loss <= rounding) return {};
-
-  const double thickness = now.shortfall.weight * variance / (2 * loss);
-  const double distance = std::max({lowest - kink, kink - highest, 0.0}) / (4 * thickness);
-  const double width = thickness * (1 + distance * distance);
-  return {width, elapsed * width * width / variance};
+double settling_time(const Course& course, Range levels, double edge_distance) {
+  const double horizon = course.back().time;
+  const double usual = std::clamp(opening_layer(course, levels).time, 1e-8 * horizon, horizon / 2);
+  return std::clamp(nearby_edge(course, levels.middle(), edge_distance).time, usual / 100, usual);
 }
 
 }  // namespace
 
 double opening_level(const Outline& outline, double account) {
-  return std::clamp(account / outline.unit, 1e-20, 1e40);
+  return std::clamp(account / outline.unit, least_level, 1e40);
 }
 
 std::size_t count_neighbours(const Outline& outline, std::span<const double> levels) {
   const Course& course = outline.course;
   const double lowest = levels.front();
-  const double widest = std::min(spread(course, lowest), 1.0) * outlook(course, lowest);
+  const double widest = std::min(std::min(spread(course, lowest), 1.0) * outlook(course, lowest),
+                                 2 * early_width(course, lowest));
   const auto is_near = [&](double level) {
-    return level - lowest <= std::min(widest, 2 * opening_layer(course, lowest, level).width);
+    return level - lowest <= std::min(widest, 2 * opening_layer(course, {lowest, level}).width);
   };
   return static_cast<std::size_t>(std::ranges::partition_point(levels, is_near) - levels.begin());
 }
 
-Layout layout_for_values(const Outline& outline, double lowest, double highest) {
+Layout layout_for_values(const Outline& outline, Range levels, double edge_distance) {
   const Course& course = outline.course;
-  const double origin = (lowest + highest) / 2, scale = outlook(course, origin);
-  const double typical = spread(course, origin), half_span = (highest - lowest) / (2 * scale);
-  const auto position = [&](double amount) { return std::log(amount / scale); };
-
-  // To feel an end of the mesh, a path must reach it and then come back to a kink.
-  Range matters = kinks(course);
-  matters.include(outlook(course, lowest));
-  matters.include(outlook(course, highest));
-  const Range reached = reachable(course, lowest, highest);
-  const double margin = reach / 2 * total_deviation(course);
-  const double low =
-      std::max({position(reached.low), position(matters.low) - margin, -largest_log / 2});
-  const double high = std::min(position(reached.high), position(matters.high) + margin);
-
-  const double width = std::min(typical, 1.0);
-  const Layer layer = opening_layer(course, lowest, highest);
-  const double layer_width = std::max(layer.width / scale, 1e-5 * width);
-  std::vector<Focus> foci{{0, std::hypot(0.5 * width, half_span), 1}};
-  if (layer_width < infinity) {
-    const double share = width / (width + layer_width);
-    foci.push_back({0, std::hypot(layer_width, half_span), share * share});
-  }
-  if (const Hinge& last = course.back().shortfall; last.weight > 0) {
-    foci.push_back({position(outlook(course, last.kink)), 0.3 * width, 1});
-  }
-
-  const double horizon = course.back().time;
-  const double settling_time = std::clamp(layer.time, 1e-8 * horizon, 2 * horizon);
-  return {origin, Mesh(scale, low - least_spread, high + least_spread, foci),
-          Clock(landmarks_for(outline, origin), settling_time)};
+  const double scale = outlook(course, levels.middle());
+  const Range bounds = bounds_for_values(course, levels, scale);
+  return {
+      levels.middle(),
+      Mesh(scale, bounds.low, bounds.high, foci_for_values(course, levels, scale, edge_distance)),
+      Clock(landmarks_for(outline, levels.middle()), settling_time(course, levels, edge_distance))};
 }
 
+// The boundary follows the kink, so the nodes gather along the kink's path.
 Layout layout_for_boundary(const Outline& outline) {
+  constexpr std::size_t stages_between_foci = 4;
   const Course& course = outline.course;
-  Range path = kinks(course);
-  if (path.low > path.high) path.include(1);
-  const double scale = path.high, origin = scale - course.back().deposits;
-  const double deviation = std::max(total_deviation(course), 1e-6);
-  const double low = std::max(std::log(path.low / scale), -largest_log / 4);
-  const double margin = std::min(5 * deviation, largest_log / 4);
+  const double highest = kinks(course).high, scale = highest > least_level ? highest : 1;
+  const auto position = [&](const Stage& stage) {
+    return log_ratio(std::clamp(outlook(course, stage.shortfall.kink), 1e-6 * scale, scale), scale);
+  };
+  const double deviation = std::clamp(total_deviation(course), 1e-6, 2.0);
 
-  const double width = std::min(deviation, 1.0) / 4;
-  std::vector<Focus> foci{{low / 2, std::hypot(width, low / 2), 2}};
-  for (const Stage* stage : {&course.front(), &course.back()}) {
-    const double end = std::max(outlook(course, stage->shortfall.kink), path.low);
-    foci.push_back({std::log(end / scale), width / 4, 0.5});
+  std::vector<Focus> foci;
+  Range bounds{0, 0};
+  const std::size_t stride = std::max(stages_between_foci, course.size() / 8);
+  for (std::size_t j = 0; j + 1 < course.size(); j += stride) {
+    const double from = position(course[j]),
+                 to = position(course[std::min(j + stride, course.size() - 1)]);
+    foci.push_back({(from + to) / 2, std::hypot(to - from, 0.02 * deviation), 1});
   }
-  return {origin, Mesh(scale, low - margin, margin, foci),
-          Clock(outline.landmarks, course.back().time)};
+  for (const Stage& stage : course) bounds.include(position(stage));
+  return {scale - course.back().deposits,
+          Mesh(scale, bounds.low - 5 * deviation, 5 * deviation, foci),
+          Clock(outline.landmarks, course.back().time / 2)};
 }
 
 }  // namespace dbunderpin::pde

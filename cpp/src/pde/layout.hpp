@@ -7,6 +7,7 @@
 #include "pde/clock.hpp"
 #include "pde/mesh.hpp"
 #include "pde/outline.hpp"
+#include "pde/scales.hpp"
 
 namespace dbunderpin::pde {
 
@@ -23,8 +24,9 @@ double opening_level(const Outline& outline, double account);
 /// How many of these rising levels, from the first, one layout serves well.
 std::size_t count_neighbours(const Outline& outline, std::span<const double> levels);
 
-/// For the values at the opening levels from `lowest` to `highest`.
-Layout layout_for_values(const Outline& outline, double lowest, double highest);
+/// For the values at these opening levels, the nearest of which is `edge_distance` from an edge
+/// today.
+Layout layout_for_values(const Outline& outline, Range levels, double edge_distance);
 
 /// For the boundary at every time.
 Layout layout_for_boundary(const Outline& outline);

@@ -108,7 +108,7 @@ double refine_peak(const Outline& outline, double level, double from, double to)
 void add_peaks(const Outline& outline, double level, std::vector<Landmark>& landmarks) {
   const Course& course = outline.course;
   const std::vector<double> totals = payoffs(course, level);
-  const double near = 1e-5 * outline.schedule->horizon;
+  const double near = 1e-6 * outline.schedule->horizon;
   double best_ahead = totals.back();
   std::size_t found = 0;
   for (std::size_t j = course.size() - 2; j > 0 && found < max_peaks; --j) {

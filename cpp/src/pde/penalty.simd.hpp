@@ -11,35 +11,36 @@
 namespace dbunderpin::pde {
 inline namespace DBUNDERPIN_TARGET {
 
-/// Rows are counted in the order of `eliminate<Direction>`, so the penalised ones come last.
+/// At the end where `eliminate<Direction>` finishes. A row's next is the one nearer that end.
 template <Index Direction>
 struct PenaltyIteration {
   const System& system;
   const Reduced& reduced;
   Penalised& end;
+  const Lane& problem;
   std::size_t lane;
   double kink;
-  bool fits_edge;
 
   /// Starts from the rows that `end` penalises, and leaves the converged ones there.
   Edge run() const {
-    const Index size = system.size;
-    Index first = size - static_cast<Index>(end.count.of[lane]);
-    while (first < size && holds(first)) ++first;
-    while (first > 0 && !holds(first - 1)) --first;
-    end.count.of[lane] = static_cast<double>(size - first);
+    const auto size = static_cast<Index>(problem.node_count);
+    const Index none = Direction > 0 ? size : -1, all = Direction > 0 ? 0 : size - 1;
+    Index innermost = static_cast<Index>(end.innermost.of[lane]);
+    if (innermost > size) innermost = size;
+    while (innermost != none && holds(innermost)) innermost += Direction;
+    while (innermost != all && !holds(innermost - Direction)) innermost -= Direction;
+    end.innermost.of[lane] = static_cast<double>(innermost);
     end.lift.of[lane] = 0;
 
-    Edge edge{.stopped = static_cast<std::size_t>(size - first), .position = kink};
-    if (first > 0 && first < size) fit(first - 1, edge);
+    Edge edge{.stopped = static_cast<std::size_t>((none - innermost) * Direction),
+              .position = kink};
+    if (innermost != all && innermost != none) fit(innermost - Direction, edge);
     return edge;
   }
 
  private:
-  double at(const Column& column, Index row) const {
-    return column.at(Direction > 0 ? row : system.size - 1 - row, lane);
-  }
-  double width(Index row) const { return at(system.node, row + 1) - at(system.node, row); }
+  double at(const Column& column, Index row) const { return column.at(row, lane); }
+  double width(Index row) const { return at(system.node, row + Direction) - at(system.node, row); }
 
   /// The change that would bring the row to the value of stopping.
   double gap(Index row) const {
@@ -48,7 +49,7 @@ struct PenaltyIteration {
 
   /// By how much holding beats stopping, if the next row stops.
   double excess(Index row) const {
-    return at(reduced.offset, row) + at(reduced.gain, row) * gap(row + 1) - gap(row);
+    return at(reduced.offset, row) + at(reduced.gain, row) * gap(row + Direction) - gap(row);
   }
 
   /// Of the parabola by which u would leave the value of stopping, were the edge at this row.
@@ -57,7 +58,7 @@ struct PenaltyIteration {
     const double spread = 2 * system.diffusion.of[lane] * x * x;
     const double loss = gap(row) - system.momentum.of[lane] * at(system.previous_change, row) -
                         at(system.claim, row);
-    return fits_edge && loss > 0 && spread > 1e-100 ? loss / spread : 0;
+    return problem.fits_edges && loss > 0 && spread > 1e-100 ? loss / spread : 0;
   }
 
   /// What that parabola, continued to the next row, adds to this one.
@@ -66,8 +67,8 @@ struct PenaltyIteration {
   }
 
   bool holds(Index row) const {
-    const double outward = at(system.node, system.size - 1) - at(system.node, 0);
-    const bool across_kink = (at(system.node, row) > kink) != (outward > 0);
+    const bool is_upper_end = (Direction > 0) != problem.mostly_below;
+    const bool across_kink = (at(system.node, row) > kink) != is_upper_end;
     return across_kink || excess(row) + support(row) > 0;
   }
 
@@ -76,7 +77,9 @@ struct PenaltyIteration {
   /// height * s^2 = excess + support * (1 - s)^2.
   void fit(Index row, Edge& edge) const {
     const double squared_width = width(row) * width(row);
-    const double height = curvature(row + 1) * squared_width;
+    // An edge that barely moves meets the explicit part of the diffusion too.
+    const double curvature_at_edge = curvature(row + Direction) / system.diffusion_count.of[lane];
+    const double height = curvature_at_edge * squared_width;
     const double b = support(row), c = excess(row) + b;
     const double discriminant = b * b + (height - b) * c;
     double share = c > 0 ? 1 : 0;
@@ -85,7 +88,7 @@ struct PenaltyIteration {
     }
     end.lift.of[lane] = curvature(row) * squared_width * (1 - share) * (1 - share);
     edge.position = at(system.node, row) + share * width(row);
-    edge.curvature = curvature(row + 1);
+    edge.curvature = curvature_at_edge;
   }
 };
 

@@ -7,11 +7,14 @@ namespace {
 
 constexpr std::size_t stencil = 4;
 
+std::size_t first_above(const Run& run, double node) {
+  return static_cast<std::size_t>(std::ranges::upper_bound(run.nodes, node) - run.nodes.begin());
+}
+
 // Lagrange's cubic through the nearest nodes from `begin` up to `end`.
 double interpolate_within(const Run& run, double node, std::size_t begin, std::size_t end) {
-  const auto above =
-      static_cast<std::size_t>(std::ranges::upper_bound(run.nodes, node) - run.nodes.begin());
-  const std::size_t first = std::clamp(above, begin + stencil / 2, end - stencil / 2) - stencil / 2;
+  const std::size_t first =
+      std::clamp(first_above(run, node), begin + stencil / 2, end - stencil / 2) - stencil / 2;
   double change = 0;
   for (std::size_t i = first + 1; i < first + stencil; ++i) {
     double term = run.values[i] - run.values[first];
@@ -23,6 +26,16 @@ double interpolate_within(const Run& run, double node, std::size_t begin, std::s
   // The kernel's guard against subnormal numbers is no part of the value.
   const double value = run.values[first] + change;
   return std::abs(value) < 1e-100 ? 0 : value;
+}
+
+// Where too few nodes hold to carry a cubic, the gain from holding is taken as linear.
+double excess_between_nodes(const Run& run, double node) {
+  const std::size_t i = std::clamp<std::size_t>(first_above(run, node), 1, run.nodes.size() - 1);
+  const auto excess = [&](std::size_t k) {
+    return run.values[k] - run.course.front().stop_value(run.origin + run.nodes[k]);
+  };
+  return std::lerp(excess(i - 1), excess(i),
+                   (node - run.nodes[i - 1]) / (run.nodes[i] - run.nodes[i - 1]));
 }
 
 }  // namespace
@@ -37,17 +50,19 @@ Reading read(const Run& run, double level) {
   const double node = level - run.origin;
   Reading reading{.stop_value = now.stop_value(level)};
 
-  const bool below = now.shortfall.weight > 0 && level < now.shortfall.kink;
-  if (const Edge& edge = below ? edges.below : edges.above; edge.stopped > 0) {
+  const bool below = now.shortfall.weight > 0 && level <= now.shortfall.kink + least_level;
+  const Edge& edge = below ? edges.below : edges.above;
+  if (edge.stopped > 0) {
     reading.depth = below ? edge.position - node : node - edge.position;
     reading.curvature = edge.curvature;
-    reading.stops = reading.depth >= 0;
   }
 
   const std::size_t begin = edges.below.stopped, end = run.nodes.size() - edges.above.stopped;
-  reading.value = reading.stops            ? reading.stop_value
-                  : begin + stencil <= end ? interpolate_within(run, node, begin, end)
-                                           : interpolate(run, level);
+  reading.value = begin + stencil <= end ? interpolate_within(run, node, begin, end)
+                                         : reading.stop_value + excess_between_nodes(run, node);
+  reading.stops =
+      edge.stopped > 0 && (reading.depth >= 0 || reading.value <= reading.stop_value + rounding);
+  if (reading.stops) reading.value = reading.stop_value;
   return reading;
 }
 

@@ -15,11 +15,19 @@ namespace dbunderpin::pde {
 struct Grid {
   const Outline* outline = nullptr;
   const Layout* layout = nullptr;
+  std::size_t node_count = 0;
   /// The arguments of `Clock::timetable`.
-  std::span<const std::size_t> step_counts;
+  std::vector<std::size_t> step_counts;
   std::size_t refinement = 1;
-  /// Off, it is the textbook penalty method, whose stopping region ends at a node.
-  bool fits_edges = true;
+  /// Forsyth and Vetzal's method as published: Crank-Nicolson, and edges at nodes.
+  bool is_textbook = false;
+
+  Scheme scheme() const;
+  /// There will be more if the landmarks need more.
+  void set_step_count(std::size_t steps);
+  /// At most.
+  std::size_t step_count() const;
+  Timetable timetable() const;
 };
 
 struct Run {
@@ -34,8 +42,11 @@ struct Run {
   const Edges& edges_at(std::size_t stage) const { return edges[course.size() - 1 - stage]; }
 };
 
+/// How many grids run in the time of one.
+std::size_t lane_count();
+
 /// Runs the grids side by side, and hands each result to `use` with its index, on any thread.
-void run_grids(std::span<const Grid> grids, std::size_t node_count, const Execution& execution,
+void run_grids(std::span<const Grid> grids, const Execution& execution,
                const std::function<void(std::size_t, const Run&)>& use);
 
 }  // namespace dbunderpin::pde

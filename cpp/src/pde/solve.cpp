@@ -1,12 +1,11 @@
 #include <cmath>
 #include <iterator>
-#include <numeric>
 #include <stdexcept>
 #include <string>
 
 #include "dbunderpin/pde.hpp"
 #include "pde/boundary.hpp"
-#include "pde/cohort.hpp"
+#include "pde/refine.hpp"
 
 namespace dbunderpin::pde {
 namespace {
@@ -15,9 +14,7 @@ using Problems = std::span<const Problem<ContinuousSchedule>>;
 
 // Bounds the memory that a large batch takes.
 constexpr std::size_t problems_at_once = 1024;
-// Bounds the time that an unreachable tolerance takes.
-constexpr std::size_t max_node_steps = 200'000'000;
-constexpr std::size_t max_breaks = 500;
+constexpr std::size_t max_breaks = 2000;
 
 void require(bool holds, const std::string& message) {
   if (!holds) throw std::invalid_argument(message);
@@ -31,7 +28,8 @@ void validate(const Settings& settings) {
                                                  std::to_string(most));
   };
   if (settings.nodes == 0 && settings.steps == 0) {
-    require(settings.tolerance > 0, "tolerance must be above 0");
+    require(settings.tolerance > 0 && settings.tolerance < infinity,
+            "tolerance must be finite and above 0");
   } else {
     require_within("nodes", settings.nodes, min_nodes, max_nodes);
     require_within("steps", settings.steps, min_steps, max_steps);
@@ -71,72 +69,6 @@ Solution solve_due(const Problem<ContinuousSchedule>& problem) {
   return solution;
 }
 
-// Bumped problems get the base problem's steps, and then its rungs, so that their errors cancel.
-void share_steps(std::span<Cohort> cohorts) {
-  for (Cohort& cohort : cohorts) {
-    const std::vector<std::size_t>& base = cohorts.front().step_counts;
-    if (cohort.step_counts.size() == base.size()) cohort.step_counts = base;
-  }
-}
-
-void run_fixed_grid(std::span<Cohort> cohorts, const Settings& settings,
-                    const Execution& execution) {
-  std::vector<std::vector<std::size_t>> counts;
-  for (const Cohort& cohort : cohorts) {
-    const std::size_t periods = cohort.step_counts.size();
-    const bool shares =
-        settings.for_differences && !counts.empty() && counts.front().size() == periods;
-    counts.push_back(shares
-                         ? counts.front()
-                         : cohort.layout.clock.allot(std::max(settings.steps, periods) - periods));
-  }
-  std::vector<Grid> grids;
-  for (std::size_t i = 0; i < cohorts.size(); ++i) {
-    grids.push_back(
-        {cohorts[i].outline, &cohorts[i].layout, counts[i], 1, settings.for_differences});
-  }
-  run_grids(grids, settings.nodes, execution, [&](std::size_t i, const Run& run) {
-    cohorts[i].effort = {.nodes = run.nodes.size(), .steps = run.course.size() - 1};
-    for (Opening& opening : cohorts[i].openings)
-      opening.fixed_value = interpolate(run, opening.level);
-  });
-}
-
-std::size_t nodes_at(std::size_t rung) { return Mesh::pieces * refinement_at(rung) + 1; }
-
-bool climbs_to(std::size_t rung, const Cohort& cohort, double tolerance) {
-  const std::size_t steps =
-      refinement_at(rung) * std::reduce(cohort.step_counts.begin(), cohort.step_counts.end());
-  return steps <= max_dates && steps * nodes_at(rung) <= max_node_steps &&
-         std::ranges::any_of(cohort.openings, [&](const Opening& opening) {
-           return needs_refining(*cohort.outline, opening, tolerance);
-         });
-}
-
-void climb(std::span<Cohort> cohorts, const Settings& settings, const Execution& execution) {
-  const double tolerance = settings.tolerance / (settings.for_differences ? 10 : 1);
-  std::vector<Cohort*> climbing;
-  for (Cohort& cohort : cohorts) climbing.push_back(&cohort);
-  for (std::size_t rung = 0; !climbing.empty(); ++rung) {
-    std::vector<Grid> grids;
-    for (const Cohort* cohort : climbing) {
-      grids.push_back({cohort->outline, &cohort->layout, cohort->step_counts, refinement_at(rung)});
-    }
-    run_grids(grids, nodes_at(rung), execution, [&](std::size_t i, const Run& run) {
-      Cohort& cohort = *climbing[i];
-      for (Opening& opening : cohort.openings) opening.ladder.add(read(run, opening.level));
-      if (settings.nodes == 0)
-        cohort.effort = {.nodes = run.nodes.size(), .steps = run.course.size() - 1};
-    });
-
-    const auto rests = [&](const Cohort* cohort) {
-      return !climbs_to(rung + 1, *cohort, tolerance);
-    };
-    if (!settings.for_differences || std::ranges::all_of(climbing, rests))
-      std::erase_if(climbing, rests);
-  }
-}
-
 void add_boundaries(Problems problems, std::span<const Outline> outlines,
                     const Execution& execution, std::span<Solution> solutions) {
   std::vector<const Outline*> wanted;
@@ -167,13 +99,13 @@ void solve_batch(Problems problems, const Settings& settings, const Execution& e
   std::vector<Cohort> cohorts;
   for (auto& some : cohorts_by_problem) std::ranges::move(some, std::back_inserter(cohorts));
 
-  if (settings.for_differences) share_steps(cohorts);
+  run_pilots(cohorts, execution);
   if (settings.nodes > 0) run_fixed_grid(cohorts, settings, execution);
-  climb(cohorts, settings, execution);
+  climb_ladder(cohorts, settings, execution);
   for (const Cohort& cohort : cohorts) {
     Solution& solution = solutions[cohort.problem];
     for (const Opening& opening : cohort.openings) {
-      solution.estimates[opening.index] = estimate(*cohort.outline, opening);
+      solution.estimates[opening.index] = estimate(*cohort.outline, opening, settings.tolerance);
     }
     if (cohort.effort.nodes > solution.effort.nodes) solution.effort = cohort.effort;
   }
@@ -192,6 +124,22 @@ std::vector<Solution> solve(Problems problems, const Settings& settings,
                 std::span(solutions).subspan(first, count));
   }
   return solutions;
+}
+
+FixedGrid fixed_grid(const ContinuousSchedule& schedule, double account, const Settings& settings) {
+  const Problem<ContinuousSchedule> problem{schedule, {account}};
+  validate(settings);
+  validate(problem);
+  require(settings.nodes > 0 && !is_due(schedule), "a fixed grid needs nodes, steps and a horizon");
+  const Outline outline = make_outline(schedule);
+  std::vector<Cohort> cohorts = make_cohorts(0, outline, problem.accounts);
+  run_pilots(cohorts, Execution());
+
+  const Layout& layout = cohorts.front().layout;
+  FixedGrid grid{layout.mesh.nodes(settings.nodes),
+                 cohorts.front().fixed_grid(settings).timetable().times};
+  for (double& level : grid.levels) level = (level + layout.origin) * outline.unit;
+  return grid;
 }
 
 }  // namespace dbunderpin::pde

@@ -30,6 +30,7 @@ struct PerLane {
   Vec all() const { return simd::load(of); }
 };
 
+/// A lane with fewer rows than `size` is padded with rows that are coupled to nothing.
 struct System {
   Index size;
   Column node;
@@ -41,18 +42,37 @@ struct System {
 
 /// The rows at one end of the system that are penalised towards level + slope * node.
 struct Penalised {
-  PerLane count, level, slope;
+  /// A row's index. It lies beyond the end of the system if there are none.
+  PerLane innermost;
+  PerLane level, slope;
   /// The innermost row's neighbour sees it this much higher.
   PerLane lift;
+
+  /// How far in they reach in any lane, from the first row if `Direction` is 1 and else the last.
+  template <Index Direction>
+  Index depth(Index size) const {
+    Index deepest = 0;
+    for (const double row : innermost.of) {
+      const Index count =
+          Direction > 0 ? static_cast<Index>(row) + 1 : size - static_cast<Index>(row);
+      if (count > deepest) deepest = count;
+    }
+    return deepest;
+  }
+
+  /// Adds the penalty to a reduced row, in the lanes that `stop`. It is 1 / `give` times the pivot.
+  DBUNDERPIN_INLINE void apply(simd::Mask stop, Vec node, Vec value, Vec& offset, Vec& gain) const {
+    constexpr double give = 1e-14;
+    const Vec gap = level.all() + slope.all() * node - value;
+    offset = stop ? gap + give * (offset - gap) : offset;
+    gain = stop ? give * gain : gain;
+  }
 };
 
 /// After elimination, each row reads change = offset + gain * (the next row's change).
 struct Reduced {
   Column offset, gain;
 };
-
-/// The penalty is 1 / `give` times the row's pivot, so a penalised row yields by this share.
-inline constexpr double give = 1e-13;
 
 /// Gaussian elimination from the first row if `Direction` is 1, and from the last if it is -1, with
 /// the penalty on the rows at the end where it starts.
@@ -68,16 +88,13 @@ void eliminate(const System& system, const Penalised& start, const Reduced& redu
   const Column ahead = Direction > 0 ? s.after : s.before;
   const Vec account = s.account.all(), diffusion = s.diffusion.all();
   const Vec diffusion_count = s.diffusion_count.all(), momentum = s.momentum.all();
-  Index penalised = 0;
-  for (const double count : start.count.of) {
-    if (count > static_cast<double>(penalised)) penalised = static_cast<Index>(count);
-  }
+  const Index penalised = start.depth<Direction>(s.size);
 
   Index i = Direction > 0 ? 0 : s.size - 1;
   Vec offset{}, gain{}, rise_behind{};
   for (Index done = 0; done < s.size;) {
-    const Index block = done < penalised ? 1 : rows_before_overflow;
-    const Index block_end = done + block < s.size ? done + block : s.size;
+    const Index block_end =
+        done + rows_before_overflow < s.size ? done + rows_before_overflow : s.size;
     Vec denominator = simd::splat(1), scaled_offset = offset, scaled_gain = gain;
     for (; done < block_end; ++done, i += Direction) {
       const Vec x = s.node[i] + account;
@@ -95,42 +112,43 @@ void eliminate(const System& system, const Penalised& start, const Reduced& redu
       const Vec inverse = 1.0 / denominator;
       out.offset.set(i, offset = scaled_offset * inverse);
       out.gain.set(i, gain = scaled_gain * inverse);
-    }
-    if (done <= penalised) {
-      const Index row = i - Direction;
-      const Vec depth = start.count.all() - static_cast<double>(done);
-      const Vec gap = start.level.all() + start.slope.all() * s.node[row] - s.value[row];
-      out.offset.set(row, offset = depth >= 0.0 ? gap + give * (offset - gap) : offset);
-      out.gain.set(row, gain = depth >= 0.0 ? give * gain : gain);
-      offset = depth == 0.0 ? offset + start.lift.all() : offset;
+      if (done >= penalised) continue;
+
+      const Vec to_innermost = (start.innermost.all() - static_cast<double>(i)) * double{Direction};
+      const simd::Mask stops = to_innermost >= 0.0;
+      start.apply(stops, s.node[i], s.value[i], offset, gain);
+      out.offset.set(i, offset);
+      out.gain.set(i, gain);
+      offset = to_innermost == 0.0 ? offset + start.lift.all() : offset;
+      scaled_offset = stops ? offset : scaled_offset;
+      scaled_gain = stops ? gain : scaled_gain;
+      denominator = stops ? simd::splat(1) : denominator;
     }
   }
 }
 
 /// Back substitution after `eliminate<1>`, with the penalty on the last rows. It moves u on a step.
-inline void substitute(const System& system, const Penalised& end, const Reduced& reduced) {
+inline void substitute(const System& system, const Penalised& penalised, const Reduced& reduced) {
   const System s = system;
+  const Penalised end = penalised;
   const Reduced in = reduced;
-  const Vec level = end.level.all(), slope = end.slope.all();
+  for (std::size_t lane = 0; lane < lanes; ++lane) {
+    const Index neighbour = static_cast<Index>(end.innermost.of[lane]) - 1;
+    in.offset.at(neighbour, lane) += in.gain.at(neighbour, lane) * end.lift.of[lane];
+  }
+
   Vec change{};
   const auto commit = [&](Index i, Vec offset, Vec gain) {
     change = offset + gain * change;
     s.value.set(i, s.value[i] + change);
     s.previous_change.set(i, change - s.claim[i]);
   };
-
-  Index first_penalised = s.size;
-  for (std::size_t lane = 0; lane < lanes; ++lane) {
-    const Index first = s.size - static_cast<Index>(end.count.of[lane]);
-    if (first < first_penalised) first_penalised = first;
-    if (first > 0) in.offset.at(first - 1, lane) += in.gain.at(first - 1, lane) * end.lift.of[lane];
-  }
-
+  const Index first_penalised = s.size - end.depth<-1>(s.size);
   Index i = s.size - 1;
-  for (Vec left = end.count.all(); i >= first_penalised; --i, left -= 1.0) {
-    const Vec gap = level + slope * s.node[i] - s.value[i];
-    const Vec offset = in.offset[i], gain = in.gain[i];
-    commit(i, left > 0.0 ? gap + give * (offset - gap) : offset, left > 0.0 ? give * gain : gain);
+  for (Vec row = simd::splat(static_cast<double>(i)); i >= first_penalised; --i, row -= 1.0) {
+    Vec offset = in.offset[i], gain = in.gain[i];
+    end.apply(row >= end.innermost.all(), s.node[i], s.value[i], offset, gain);
+    commit(i, offset, gain);
   }
   for (; i >= 0; --i) commit(i, in.offset[i], in.gain[i]);
 }

@@ -1,0 +1,130 @@
+#include "pde/refine.hpp"
+
+#include <cmath>
+
+namespace dbunderpin::pde {
+namespace {
+
+// Bounds the time that an unreachable tolerance takes.
+constexpr std::size_t max_node_steps = 200'000'000;
+// Differences magnify errors, though most of each cancels.
+constexpr double tightening_for_differences = 10;
+
+Effort effort_of(const Run& run) {
+  return {.nodes = run.nodes.size(), .steps = run.course.size() - 1};
+}
+
+// Bumped problems take the base problem's steps and rungs, so that their errors cancel.
+void match_steps(std::vector<std::size_t>& step_counts, const std::vector<std::size_t>& base) {
+  if (step_counts.size() == base.size()) step_counts = base;
+}
+
+bool can_afford(const Cohort& cohort, std::size_t rung) {
+  const Grid grid = cohort.grid_at(rung);
+  return grid.step_count() <= max_steps && grid.step_count() * grid.node_count <= max_node_steps;
+}
+
+bool wants_next_rung(const Cohort& cohort, double tolerance) {
+  return cohort.rungs < Ladder::least_rungs ||
+         (can_afford(cohort, cohort.rungs) && (error_ratio(cohort, tolerance) > 1));
+}
+
+// Spare lanes run the rungs that will probably be needed. A wrong guess changes no result.
+std::size_t rungs_to_try(const Cohort& cohort, double tolerance, std::size_t lanes) {
+  if (cohort.rungs < Ladder::least_rungs) return Ladder::least_rungs - cohort.rungs;
+  constexpr double gain_per_rung = 2.6;
+  std::size_t count = 1;
+  for (double ratio = error_ratio(cohort, tolerance) / gain_per_rung;
+       ratio > 1 && count < lanes && can_afford(cohort, cohort.rungs + count);
+       ratio /= gain_per_rung) {
+    ++count;
+  }
+  return count;
+}
+
+struct Attempt {
+  Cohort* cohort;
+  std::vector<Reading> readings;
+  Effort effort;
+};
+
+// Each cohort's attempts come in the order of their rungs.
+std::vector<Attempt> try_rungs(std::span<Cohort* const> cohorts, double tolerance,
+                               std::size_t lanes_each, const Execution& execution) {
+  std::vector<Attempt> attempts;
+  std::vector<Grid> grids;
+  for (Cohort* cohort : cohorts) {
+    for (std::size_t k = 0, count = rungs_to_try(*cohort, tolerance, lanes_each); k < count; ++k) {
+      attempts.push_back({cohort});
+      grids.push_back(cohort->grid_at(cohort->rungs + k));
+    }
+  }
+  run_grids(grids, execution, [&](std::size_t i, const Run& run) {
+    attempts[i].effort = effort_of(run);
+    for (const Opening& opening : attempts[i].cohort->openings) {
+      attempts[i].readings.push_back(read(run, opening.level));
+    }
+  });
+  return attempts;
+}
+
+void accept(const Attempt& attempt, const Settings& settings) {
+  Cohort& cohort = *attempt.cohort;
+  for (std::size_t i = 0; i < cohort.openings.size(); ++i)
+    cohort.openings[i].ladder.add(attempt.readings[i]);
+  ++cohort.rungs;
+  if (settings.nodes == 0) cohort.effort = attempt.effort;
+}
+
+}  // namespace
+
+void run_pilots(std::span<Cohort> cohorts, const Execution& execution) {
+  std::vector<Cohort*> piloted;
+  std::vector<Grid> grids;
+  for (Cohort& cohort : cohorts) {
+    const Stage& now = cohort.outline->course.front();
+    if (!now.stops_below && !now.stops_above) continue;
+    piloted.push_back(&cohort);
+    grids.push_back(cohort.grid_at(0));
+  }
+  run_grids(grids, execution, [&](std::size_t i, const Run& run) { refocus(*piloted[i], run); });
+}
+
+void run_fixed_grid(std::span<Cohort> cohorts, const Settings& settings,
+                    const Execution& execution) {
+  std::vector<Grid> grids;
+  for (const Cohort& cohort : cohorts) {
+    grids.push_back(cohort.fixed_grid(settings));
+    if (settings.for_differences) match_steps(grids.back().step_counts, grids.front().step_counts);
+  }
+  run_grids(grids, execution, [&](std::size_t i, const Run& run) {
+    cohorts[i].effort = effort_of(run);
+    for (Opening& opening : cohorts[i].openings) {
+      opening.fixed_value =
+          grids[i].is_textbook ? interpolate(run, opening.level) : read(run, opening.level).value;
+    }
+  });
+}
+
+void climb_ladder(std::span<Cohort> cohorts, const Settings& settings, const Execution& execution) {
+  const bool together = settings.for_differences;
+  const double tolerance = settings.tolerance / (together ? tightening_for_differences : 1);
+  std::vector<Cohort*> climbing;
+  for (Cohort& cohort : cohorts) {
+    if (together) match_steps(cohort.step_counts, cohorts.front().step_counts);
+    climbing.push_back(&cohort);
+  }
+
+  const auto rests = [&](const Cohort* cohort) {
+    return !wants_next_rung(together ? cohorts.front() : *cohort, tolerance);
+  };
+  while (!climbing.empty()) {
+    const std::size_t lanes_each = together ? 1 : lane_count() / climbing.size();
+    for (const Attempt& attempt : try_rungs(climbing, tolerance, lanes_each, execution)) {
+      if (together || !rests(attempt.cohort)) accept(attempt, settings);
+    }
+    std::erase_if(climbing, rests);
+  }
+}
+
+}  // namespace dbunderpin::pde
