@@ -1,14 +1,22 @@
 #include "pde/boundary.hpp"
 
-#include <algorithm>
+#include <cmath>
+#include <limits>
 
+#include "dbunderpin/pde.hpp"
 #include "pde/run.hpp"
 
 namespace dbunderpin::pde {
 namespace {
 
-constexpr std::size_t node_count = 12 * Mesh::pieces + 1;
+// The grid at the default tolerance. A tighter one refines it.
+constexpr std::size_t intervals = 16 * Mesh::pieces;
 constexpr std::size_t spare_steps = 120;
+
+std::size_t refinement_for(double tolerance) {
+  return static_cast<std::size_t>(
+      std::lround(std::clamp(std::cbrt(Settings{}.tolerance / tolerance), 1.0, 8.0)));
+}
 
 /// As levels. A side on which it never pays to stop is infinite.
 struct Limits {
@@ -68,9 +76,13 @@ Boundary read_boundary(const Outline& outline, const Run& run) {
     const auto account = [&](double level) {
       return std::max(level + stage.deposits, 0.0) * stage.growth * outline.unit;
     };
-    const bool always = !stage.has_risk && account(limits.below) >= account(limits.above);
+    // With risk ahead, it pays to hold at any strike but 0.
+    const bool may_close = !stage.has_risk || account(stage.shortfall.kink) == 0;
+    const bool always =
+        may_close && limits.below > -infinity && account(limits.below) >= account(limits.above);
     boundary.times.push_back(stage.time);
-    boundary.stop_above.push_back(always ? 0 : account(limits.above));
+    const double above = std::max(account(limits.above), std::numeric_limits<double>::min());
+    boundary.stop_above.push_back(always ? 0 : above);
     boundary.stop_below.push_back(always ? 0 : account(limits.below));
   }
   return boundary;
@@ -78,20 +90,33 @@ Boundary read_boundary(const Outline& outline, const Run& run) {
 
 }  // namespace
 
-std::vector<Boundary> find_boundaries(std::span<const Outline* const> outlines,
+std::vector<Boundary> find_boundaries(std::span<const Outline* const> outlines, double tolerance,
                                       const Execution& execution) {
+  const std::size_t refinement = refinement_for(tolerance);
   std::vector<Layout> layouts(outlines.size());
   std::vector<Grid> grids(outlines.size());
   execution.for_each(outlines.size(), [&](std::size_t i) {
     layouts[i] = layout_for_boundary(*outlines[i]);
-    grids[i] = {outlines[i], &layouts[i], node_count};
-    grids[i].set_step_count(layouts[i].clock.period_count() + spare_steps);
+    grids[i] = {outlines[i], &layouts[i], refinement * intervals + 1};
+    grids[i].set_step_count(layouts[i].clock.period_count() + refinement * spare_steps);
   });
   std::vector<Boundary> boundaries(outlines.size());
   run_grids(grids, execution, [&](std::size_t i, const Run& run) {
     boundaries[i] = read_boundary(*outlines[i], run);
   });
   return boundaries;
+}
+
+void reconcile(Boundary& boundary, const Outline& outline, double account, bool stops) {
+  const Stage& now = outline.course.front();
+  if (!now.has_risk) return;
+  const double strike = now.shortfall.kink * outline.unit;
+  double &above = boundary.stop_above.front(), &below = boundary.stop_below.front();
+  if (account > strike) {
+    above = stops ? std::min(above, account) : std::max(above, std::nextafter(account, infinity));
+  } else {
+    below = stops ? std::max(below, account) : std::min(below, std::nextafter(account, 0.0));
+  }
 }
 
 }  // namespace dbunderpin::pde

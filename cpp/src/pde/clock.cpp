@@ -8,7 +8,7 @@ namespace {
 
 // The time left to a rough landmark goes as this power of the steps left. At 2, an American put's
 // error still carries a logarithm.
-constexpr double grading = 2.25;
+constexpr double grading = 2.4;
 
 // Steps at a rough landmark are too short to damp the finest ripples, which Crank-Nicolson would
 // carry to today.

@@ -22,7 +22,7 @@ bool stops_now(const Outline& outline, const Opening& opening) {
 
 std::vector<std::size_t> coarsest_steps(const Clock& clock) {
   const std::size_t periods = clock.period_count();
-  return clock.allot(periods + std::clamp<std::size_t>(periods / 2, 9, 50));
+  return clock.allot(periods + std::clamp<std::size_t>(periods / 2, 15, 50));
 }
 
 }  // namespace

@@ -19,18 +19,22 @@ class Ladder {
   void add(const Reading& reading);
 
   const Reading& finest() const { return finest_; }
-  double value() const;
+  double value() const { return extrapolated(0); }
   /// Infinite until there are enough rungs to judge.
   double error() const;
 
  private:
   /// From the rung `back` below the finest, and the rung half as fine as that.
   double extrapolated(std::size_t back) const;
+  double change(std::size_t back) const { return extrapolated(back) - extrapolated(back + 1); }
+
+  bool converges_steadily() const;
+  double missed_by_stopping() const;
 
   std::size_t rungs_ = 0;
-  /// Finest first.
-  std::array<double, least_rungs> values_{};
   Reading finest_;
+  /// Each has the finest first.
+  std::array<double, least_rungs + 1> values_{};
   std::array<double, 2> edge_movements_{};
 };
 

@@ -97,12 +97,13 @@ Layout layout_for_boundary(const Outline& outline) {
   for (std::size_t j = 0; j + 1 < course.size(); j += stride) {
     const double from = position(course[j]),
                  to = position(course[std::min(j + stride, course.size() - 1)]);
-    foci.push_back({(from + to) / 2, std::hypot(to - from, 0.02 * deviation), 1});
+    foci.push_back({(from + to) / 2, std::hypot(to - from, deviation / 50), 1});
   }
+  foci.push_back({position(course.front()), deviation / 500, 0.5});
   for (const Stage& stage : course) bounds.include(position(stage));
   return {scale - course.back().deposits,
           Mesh(scale, bounds.low - 5 * deviation, 5 * deviation, foci),
-          Clock(outline.landmarks, course.back().time / 2)};
+          Clock(outline.landmarks, course.back().time / 4)};
 }
 
 }  // namespace dbunderpin::pde

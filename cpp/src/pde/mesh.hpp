@@ -20,7 +20,7 @@ struct Focus {
 class Mesh {
  public:
   /// Grids whose intervals are a multiple of this have a node at each joint of the map.
-  static constexpr std::size_t pieces = 32;
+  static constexpr std::size_t pieces = 24;
 
   Mesh() = default;
   Mesh(double scale, double low, double high, std::span<const Focus> foci);

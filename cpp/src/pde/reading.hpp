@@ -1,8 +1,6 @@
 // What one run says about one opening level.
 #pragma once
 
-#include <limits>
-
 #include "pde/run.hpp"
 
 namespace dbunderpin::pde {
@@ -12,7 +10,7 @@ struct Reading {
   double stop_value = 0;
   bool stops = false;
   /// How far the level lies beyond the edge on its side of the kink, and that edge's curvature.
-  double depth = -std::numeric_limits<double>::infinity();
+  double depth = -infinity;
   double curvature = 0;
 };
 

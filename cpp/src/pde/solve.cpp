@@ -27,10 +27,9 @@ void validate(const Settings& settings) {
                                                  std::to_string(least) + " to " +
                                                  std::to_string(most));
   };
-  if (settings.nodes == 0 && settings.steps == 0) {
-    require(settings.tolerance > 0 && settings.tolerance < infinity,
-            "tolerance must be finite and above 0");
-  } else {
+  require(settings.tolerance > 0 && settings.tolerance < infinity,
+          "tolerance must be finite and above 0");
+  if (settings.nodes != 0 || settings.steps != 0) {
     require_within("nodes", settings.nodes, min_nodes, max_nodes);
     require_within("steps", settings.steps, min_steps, max_steps);
   }
@@ -69,16 +68,20 @@ Solution solve_due(const Problem<ContinuousSchedule>& problem) {
   return solution;
 }
 
-void add_boundaries(Problems problems, std::span<const Outline> outlines,
+void add_boundaries(Problems problems, std::span<const Outline> outlines, double tolerance,
                     const Execution& execution, std::span<Solution> solutions) {
   std::vector<const Outline*> wanted;
   for (std::size_t i = 0; i < problems.size(); ++i) {
     if (problems[i].wants_boundary && outlines[i].schedule) wanted.push_back(&outlines[i]);
   }
-  std::vector<Boundary> boundaries = find_boundaries(wanted, execution);
+  std::vector<Boundary> boundaries = find_boundaries(wanted, tolerance, execution);
   for (std::size_t k = 0; k < wanted.size(); ++k) {
-    solutions[static_cast<std::size_t>(wanted[k] - outlines.data())].boundary =
-        std::move(boundaries[k]);
+    const auto i = static_cast<std::size_t>(wanted[k] - outlines.data());
+    for (std::size_t a = 0; a < problems[i].accounts.size(); ++a) {
+      reconcile(boundaries[k], outlines[i], problems[i].accounts[a],
+                solutions[i].estimates[a].stop_now);
+    }
+    solutions[i].boundary = std::move(boundaries[k]);
   }
 }
 
@@ -109,7 +112,7 @@ void solve_batch(Problems problems, const Settings& settings, const Execution& e
     }
     if (cohort.effort.nodes > solution.effort.nodes) solution.effort = cohort.effort;
   }
-  add_boundaries(problems, outlines, execution, solutions);
+  add_boundaries(problems, outlines, settings.tolerance, execution, solutions);
 }
 
 }  // namespace
