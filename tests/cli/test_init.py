@@ -25,7 +25,7 @@ def test_the_benchmarks_optional_lines_work(run):
     path.write_text(
         "\n".join(line[2:] if line[:1] == "#" and " = " in line else line for line in lines)
     )
-    assert run("value plan.toml --format json").json["dc_cost"] < 3.75
+    assert run("value plan.toml --set paths=1000 --format json").json["dc_cost"] < 3.75
 
 
 def test_overwrites_nothing_and_writes_no_half_example(run):

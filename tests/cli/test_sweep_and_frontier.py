@@ -85,3 +85,10 @@ def test_a_member_who_retires_now_has_one_date(run):
 
 def test_other_designs_have_no_frontier(run):
     assert "--set design=bermudan-underpin" in run("frontier --set design=underpin").refusal
+
+
+def test_a_frontier_with_another_factor_names_its_slice(run):
+    command = "frontier --set rate_volatility=0.01 --set years_to_retirement=10 --set paths=1000"
+    assert "short rate" in run(f"{command} --format json").json["slice"]
+    assert "short rate" in " ".join(run(command).out.split())
+    assert run("frontier --format json").json["slice"] is None

@@ -56,6 +56,13 @@ def test_the_other_designs_stand_beside_the_files(run):
     )
 
 
+def test_a_design_that_cannot_be_valued_is_left_out_with_a_warning(run):
+    model = "--set timing=continuous --set salary_volatility=0.04 --set average_years=3"
+    outcome = run(f"value --set design=dc {model} --format csv")
+    assert [row["design"] for row in outcome.rows] == ["dc", "db"]
+    assert "warning: underpin is left out" in outcome.err
+
+
 def test_the_table_shows_the_digits_that_hold(run):
     exact = run("value")
     assert exact.line("bermudan-underpin")[1:4] == ["7.179156", "0.376767", "3.429156"]

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import dbunderpin as dbu
+from cases import benchmark
 from dbunderpin._outputs.frontiers import frontier_at
 from dbunderpin._outputs.plots import new_figure, sweep_figure
 
@@ -32,6 +33,15 @@ def test_no_frontier_is_said_in_words():
 
 def test_a_fall_from_infinity_does_not_set_the_scale():
     assert 7 < drawn([np.inf, 900, 2, 3, 5, 7]).get_ylim()[1] < 20
+
+
+def test_each_other_factor_is_drawn_lower_and_higher():
+    case = benchmark(years_to_retirement=10, salary_volatility=0.04, rate_volatility=0.01)
+    ax = dbu.value(*case, dbu.LSM(paths=1000)).frontier.plot(new_figure().subplots())
+    drawn = {line.get_label(): line.get_linestyle() for line in ax.lines}
+    for factor in ("salary", "the short rate"):
+        assert drawn[f"With {factor} one standard deviation lower"] == "--"
+        assert drawn[f"With {factor} one standard deviation higher"] == "-"
 
 
 def test_plot_makes_its_own_axes():

@@ -11,7 +11,7 @@ from dbunderpin._cli.options import (
 from dbunderpin._cli.settings import load_for_member
 from dbunderpin._errors import InputError
 from dbunderpin._outputs import views
-from dbunderpin._outputs.frontiers import frontier_arrays
+from dbunderpin._outputs.frontiers import frontier_arrays, frontier_fields
 from dbunderpin._outputs.records import as_records, csv_text, json_text
 from dbunderpin._valuing.valuation import value_many
 
@@ -40,10 +40,9 @@ def frontier(
         valuation.frontier.plot(figure.subplots())
         save(figure, plot)
 
-    arrays = frontier_arrays(valuation.frontier)
     if output_format == "csv":
-        print(csv_text(as_records(arrays)), end="")
+        print(csv_text(as_records(frontier_arrays(valuation.frontier))), end="")
     elif output_format == "json":
-        print(json_text(arrays), end="")
+        print(json_text(frontier_fields(valuation.frontier)), end="")
     else:
         views.show_frontier(case, valuation.frontier, valuation.method)

@@ -84,7 +84,8 @@ def _place_of(field: str, unused: str) -> tuple[str, str]:
     table = table_of(key)
     if table is None:
         known = [each for name, keys in KEYS.items() if name != unused for each in keys]
-        advice = suggestion(field.rpartition(".")[2], dict.fromkeys([*known, "method"]))
+        bare = field.rpartition(".")[2]
+        advice = suggestion(bare, [bare] if bare in known else dict.fromkeys([*known, "method"]))
         raise InputError(f"--set {shown(field)} is not a field. {advice}")
     if table == unused:
         raise InputError(

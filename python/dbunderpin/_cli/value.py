@@ -13,7 +13,7 @@ from dbunderpin._errors import InputError
 from dbunderpin._inputs.methods import Method
 from dbunderpin._inputs.plan import Design
 from dbunderpin._outputs import views
-from dbunderpin._outputs.frontiers import frontier_arrays
+from dbunderpin._outputs.frontiers import frontier_fields
 from dbunderpin._outputs.records import Record, csv_text, json_text
 from dbunderpin._outputs.terminal import notify
 from dbunderpin._valuing.case import Case
@@ -84,6 +84,6 @@ def _whole_result(
 ) -> dict[str, Any]:
     own, *others = _summaries(designs)
     frontier = designs[own["design"]].frontier
-    result = {**own, "frontier": frontier and frontier_arrays(frontier), "other_designs": others}
+    result = {**own, "frontier": frontier and frontier_fields(frontier), "other_designs": others}
     extras = {"sensitivities": effects, "working": working}
     return result | {key: table for key, table in extras.items() if table is not None}

@@ -1,7 +1,5 @@
 """A frontier as columns of numbers."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,16 +13,20 @@ def frontier_arrays(frontier: Frontier) -> dict[str, Array]:
     return {name: getattr(frontier, name) for name in ("times", "switch_above", "switch_below")}
 
 
+def frontier_fields(frontier: Frontier) -> dict[str, object]:
+    """All that is public of the frontier, by name."""
+    return {**frontier_arrays(frontier), "slice": frontier.slice}
+
+
 def frontier_at(frontier: Frontier, times: Array) -> Frontier:
-    """The frontier at other times: linear between its dates, and absent next to where it is."""
+    """The levels at other times: linear between two dates, and absent if absent at either."""
 
     def levels_at(levels: Array, absent: float) -> Array:
         is_absent = levels == absent
         between = np.interp(times, frontier.times, np.where(is_absent, 0, levels))
         return np.where(np.interp(times, frontier.times, is_absent) > 1e-9, absent, between)
 
-    return replace(
-        frontier,
+    return Frontier(
         times=times,
         switch_above=levels_at(frontier.switch_above, np.inf),
         switch_below=levels_at(frontier.switch_below, 0),

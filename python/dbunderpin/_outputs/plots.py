@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -40,39 +39,59 @@ def plot_frontier(frontier: Frontier, ax: Axes | None = None) -> Axes:
         from matplotlib import pyplot
 
         _, ax = pyplot.subplots(layout="constrained")
-    times, above, below = frontier.times, frontier.switch_above, frontier.switch_below
-    top = 1.25 * max(_highest_worth_showing(above), below.max()) or 1.0
-    marker = "." if len(times) <= _MOST_MARKED_POINTS else None
-    shade: dict[str, Any] = {"color": _BLUE, "alpha": 0.15, "linewidth": 0}
-
-    has_above = np.isfinite(above)
-    if has_above.any():
-        upper = np.where(has_above, above, np.nan)
-        ax.plot(times, upper, color=_BLUE, marker=marker, label="Switch above this balance")
-        ax.fill_between(times, upper, top, **shade)
-    if below.any():
-        lower = np.where(below > 0, below, np.nan)
-        ax.plot(times, lower, "--", color=_BLUE, marker=marker, label="Switch below this balance")
-        ax.fill_between(times, 0, lower, **shade)
-    if has_above.any() or below.any():
-        ax.legend(loc="upper left", edgecolor="none")
+    slices = (frontier, *frontier._other_slices)
+    top = 1.25 * max(map(_highest_worth_showing, slices)) or 1.0
+    _shade_switching(ax, frontier, top)
+    for other in frontier._other_slices:
+        _trace_slice(ax, other)
+    if any(np.isfinite(_levels(each)).any() for each in slices):
+        ax.legend(loc="upper left", edgecolor="none", fontsize="small")
     else:
         message = "It never pays to switch before retirement"
         ax.text(0.5, 0.5, message, ha="center", transform=ax.transAxes)
 
     ax.set(xlabel="Years from now", ylabel="DC account balance", ylim=(0, top))
-    ax.set_xlim(0, times[-1] * 1.01 or 1.0)
-    ax.set_title("Where switching to the DB plan is best", loc="left")
+    ax.set_xlim(0, frontier.times[-1] * 1.01 or 1.0)
+    title = "Where switching to the DB plan is best"
+    ax.set_title(title, loc="left", pad=20 if frontier.slice else None)
+    if frontier.slice:
+        ax.text(0, 1.02, f"Shaded for {frontier.slice}", size="small", transform=ax.transAxes)
     _tidy(ax)
     return ax
 
 
-def _highest_worth_showing(above: Array) -> float:
+def _levels(frontier: Frontier) -> tuple[Array, Array]:
+    """The upper and the lower level, with NaN, which is not drawn, where there is none."""
+    above, below = frontier.switch_above, frontier.switch_below
+    return np.where(np.isfinite(above), above, np.nan), np.where(below > 0, below, np.nan)
+
+
+def _shade_switching(ax: Axes, frontier: Frontier, top: float) -> None:
+    times = frontier.times
+    marker = "." if len(times) <= _MOST_MARKED_POINTS else None
+    sides = zip(_levels(frontier), ("above", "below"), (top, 0), ("-", "--"), strict=True)
+    for level, side, edge, dashes in sides:
+        if np.isfinite(level).any():
+            label = f"Switch {side} this balance"
+            ax.plot(times, level, dashes, color=_BLUE, marker=marker, label=label)
+            ax.fill_between(times, level, edge, color=_BLUE, alpha=0.15, linewidth=0)
+
+
+def _trace_slice(ax: Axes, other: Frontier) -> None:
+    """Each factor has a colour, and its lower side is dashed."""
+    name = other.slice or ""
+    style = ("--" if name.endswith("lower") else "-") + ("C1" if "salary" in name else "C2")
+    above, below = _levels(other)
+    ax.plot(other.times, above, style, linewidth=1, label=f"With {name}")
+    ax.plot(other.times, below, style, linewidth=1)
+
+
+def _highest_worth_showing(frontier: Frontier) -> float:
     """A frontier may come down from infinity, and the top of that fall would flatten the rest."""
+    above = frontier.switch_above
     levels = above[np.isfinite(above) & (above > 0)]
-    if not levels.size:
-        return 0.0
-    return float(min(levels.max(), 1.5 * levels[levels.size // 4 :].max()))
+    settled = levels[levels.size // 4 :].max(initial=0)
+    return float(max(min(levels.max(initial=0), 1.5 * settled), frontier.switch_below.max()))
 
 
 def sweep_figure(rows: Sequence[Record], across: str, lines: Sequence[str]) -> Figure:

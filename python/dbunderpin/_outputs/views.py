@@ -102,7 +102,7 @@ def show_frontier(case: Case, frontier: Frontier, method: str) -> None:
         columns.append(Column(name, _levels(name, getattr(points, name).tolist(), case)))
     print_table(columns)
     say()
-    say("These are DC account balances, with salary on its expected path.")
+    say(f"These are DC account balances, for {frontier.slice or 'salary on its expected path'}.")
     if len(points.times) < len(frontier.times):
         say(f"For all {len(frontier.times):,} dates, add --format csv.")
     say(f"Method: {method}")
@@ -173,6 +173,6 @@ def _sampling(valuation: Valuation, salary: float) -> str:
 
 def _change(effect: Record) -> str:
     field, change = effect["field"], effect["change"]
-    if field in ("salary", "balance", "annuity_factor") or field.endswith("correlation"):
+    if field.endswith(("salary", "balance", "annuity_factor", "correlation", "reversion")):
         return f"+{change:,.12g}"
     return f"+{100 * change:g} point"
