@@ -64,6 +64,14 @@ def test_other_timings_and_methods_agree_within_their_errors(timing, method):
         assert abs(row["cost"] - alone.cost) <= row["error"] + alone.error
 
 
+def test_random_salary_and_rates_are_simulated():
+    assumptions = ASSUMPTIONS.replace(salary_volatility=0.04, rate_volatility=0.01)
+    members = membership(3, youngest=61).with_columns(pl.col("age").clip(upper_bound=63))
+    for row, alone, _ in compared(PLAN, members, assumptions, dbu.LSM(paths=1000)):
+        assert alone.standard_error is not None
+        assert abs(row["cost"] - alone.cost) <= row["error"] + alone.error
+
+
 def test_years_to_retirement_serve_without_ages():
     plan, _, assumptions = benchmark()
     members = pl.DataFrame(

@@ -81,7 +81,7 @@ def test_other_designs_are_what_their_own_runs_give(run):
 
 @pytest.mark.parametrize("most_careers", [5000, 60])
 def test_sensitivities_are_within_their_stated_error(run, monkeypatch, most_careers):
-    monkeypatch.setattr(comparisons, "_MOST_QUICK_CAREERS", most_careers)
+    monkeypatch.setitem(comparisons._MOST_PASSES, "annual", most_careers)
     membership(300).write_csv("members.csv")
     totals, text = report(run)
     assert ("a sample of 60 members" in text) == (most_careers == 60)
@@ -94,6 +94,16 @@ def test_sensitivities_are_within_their_stated_error(run, monkeypatch, most_care
     }.items():
         moved = run(f"{CENSUS} --set {setting}").json["guarantee_cost"]
         assert number_after(label, text) == pytest.approx(moved, abs=error)
+
+
+def test_a_slow_design_is_sampled_within_its_stated_error(run, monkeypatch):
+    monkeypatch.setitem(comparisons._MOST_PASSES, "monthly", 30)
+    membership(120, youngest=55).write_csv("members.csv")
+    _, text = report(run, "--set timing=monthly")
+    exact = run(f"{CENSUS} --set timing=monthly --set design=underpin").json["guarantee_cost"]
+    estimate, error = (number_after("topped up to the DB benefit", text, skip) for skip in (0, 6))
+    assert text.count(" sampled ") == 1
+    assert 1 < abs(estimate - exact) < error < 0.2 * exact
 
 
 def test_the_run_can_be_repeated_from_the_page(run):
@@ -124,6 +134,7 @@ def test_the_run_can_be_repeated_from_the_page(run):
         ("accrual_rate=0", "wait for retirement whatever their balance"),
         ("timing=continuous --set tolerance=1e-3", "The switching frontier"),
         ("method=lsm --set paths=500", "name LSM paths 500"),
+        ("salary_volatility=0.04 --set paths=500", "with salary on its expected path"),
     ],
 )
 def test_every_kind_of_plan_has_a_sound_page(run, settings, words):

@@ -44,9 +44,8 @@ void require_valid(const Membership& members, bool can_estimate) {
     if (!(members.salary[i] > 0 && std::isfinite(members.salary[i]))) {
       throw std::invalid_argument("a salary is out of range");
     }
-    const double ratio = members.balance[i] / members.salary[i];
-    if (std::isnan(ratio) ? !can_estimate : !(ratio >= 0 && ratio <= 1e30)) {
-      throw std::invalid_argument("a balance is out of range, or missing without past_return");
+    if (std::isnan(members.balance[i]) && !can_estimate) {
+      throw std::invalid_argument("a balance is missing, and there is no past_return");
     }
   }
 }

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "pension/model.hpp"
+#include "pension/served.hpp"
 #include "pension/valuation.hpp"
 
 namespace dbunderpin::pension {
@@ -141,6 +142,7 @@ std::vector<Valuation> value_family(std::span<const Case> cases,
   std::vector<Candidate> candidates;
   for (std::size_t i = 0; i < cases.size(); ++i) {
     execution.check();
+    require_served(cases[i], settings);
     Model model(*cases[i].basis, cases[i].career);
     if (has_closed_form(model)) {
       valuations[i] = closed_form_valuation(model, cases[i].balances, false);

@@ -1,8 +1,7 @@
-"""The further valuations behind a report: other designs, moved assumptions and frontiers."""
+"""The further valuations behind a report: other designs, and moved assumptions."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -18,86 +17,100 @@ from dbunderpin._inputs.member import Member
 from dbunderpin._inputs.methods import LSM
 from dbunderpin._inputs.plan import Design
 from dbunderpin._valuing.derivatives import shifted_case
-from dbunderpin._valuing.valuation import value
-from dbunderpin._valuing.working import working
 
 SHIFTS = {"rate": 0.01, "fund_volatility": 0.05, "salary_growth": 0.01}
 
-# Up to this many careers, the sensitivities revalue everyone. Beyond it they revalue a sample, of
-# a size at which all six together take about half as long as the valuation itself.
-_MOST_QUICK_CAREERS = 5000
-_MOST_SLOW_CAREERS = 200
-_CAREERS_PER_SAMPLED = 12
+# Up to this many backward passes, a comparison values everyone again. Beyond it, it values a sample
+# so sized that the six sensitivities together take about half as long as the valuation itself.
+_MOST_PASSES = {"annual": 5000, "monthly": 1000, "continuous": 1000}
+_MOST_SIMULATIONS = 100
+_PASSES_PER_SAMPLED = 12
 _STANDARD_ERRORS = 3
+_DESIGN_AMOUNTS = ("guarantee_cost", "cost", "option_value")
 
 
 class Change(NamedTuple):
-    """What a shift does to the total `guarantee_cost`."""
+    """What other terms do to the total `guarantee_cost`."""
 
     amount: float
     error: float
 
 
-@dataclass(frozen=True)
-class Sensitivities:
-    by_field: dict[str, tuple[Change | None, Change | None]]
-    """For a shift down and a shift up. None where the input cannot move that way."""
-    sample_size: int | None
+class Alternative(NamedTuple):
+    """The totals under another design."""
+
+    totals: Totals
+    is_sampled: bool = False
 
 
-@dataclass(frozen=True)
-class EntrantFrontier:
-    """A new entrant's switching levels in salaries, against age or else years of service."""
+class Comparisons:
+    """Values the run's members on other terms. Balances stay as they are, estimates included."""
 
-    entrant: Member
-    years: Floats
-    switch_above: Floats
-    switch_below: Floats
-    slice: str | None
+    def __init__(self, run: Run, workers: Workers) -> None:
+        self._run = run
+        self._workers = workers
+        size = self.sample_size = _sample_size(run)
+        self._base = run.valued if size is None else _sample(run.valued, size)
 
+    def designs(self) -> dict[str, Alternative | None]:
+        """The totals under each design. None where the method cannot serve one."""
+        return {design: self._under_design(design) for design in get_args(Design)}
 
-def other_designs(run: Run, workers: Workers) -> dict[str, Totals | None]:
-    """Every member under each design. None where the method cannot serve one."""
-    return {design: _under_design(run, design, workers) for design in get_args(Design)}
+    def sensitivities(self) -> dict[str, tuple[Change | None, Change | None]]:
+        """The change for a shift down and a shift up. None where an input cannot move that way."""
 
+        def change(field: str, by: float) -> Change | None:
+            terms = _shifted(self._run, field, by)
+            return self._change(terms, f"Moving {field}") if terms else None
 
-def _under_design(run: Run, design: str, workers: Workers) -> Totals | None:
-    if design == run.terms.plan.design:
-        return run.totals
-    plan = run.terms.plan.replace(design=design)
-    try:
-        terms = census_terms(plan, run.terms.assumptions, run.file.method, None)
-    except InputError:
-        return None
-    return totals_of(valued(run.valued, terms, workers, f"Comparing {design}"))
+        return {field: (change(field, -by), change(field, by)) for field, by in SHIFTS.items()}
 
-
-def sensitivities(run: Run, workers: Workers) -> Sensitivities:
-    """Balances stay as they are, estimated ones included: the past does not move."""
-    size = _sample_size(run)
-    base = run.valued if size is None else _sample(run.valued, size)
-
-    def change(field: str, by: float) -> Change | None:
-        terms = _shifted(run, field, by)
-        if terms is None:
+    def _under_design(self, design: str) -> Alternative | None:
+        run, label = self._run, f"Comparing {design}"
+        if design == run.terms.plan.design:
+            return Alternative(run.totals)
+        plan = run.terms.plan.replace(design=design)
+        try:
+            terms = census_terms(plan, run.terms.assumptions, run.file.method, None)
+        except InputError:
             return None
-        moved = valued(base, terms, workers, f"Moving {field}")
-        before, after = totals_of(base), totals_of(moved)
+        if self.sample_size is None or _is_quick(terms):
+            return Alternative(totals_of(valued(run.valued, terms, self._workers, label)))
+        # The designs share their plain costs, so the three amounts differ alike.
+        amount, error = self._change(terms, label)
+        moved = {name: vars(run.totals)[name] + amount for name in _DESIGN_AMOUNTS}
+        return Alternative(replace(run.totals, **moved, error=run.totals.error + error), True)
+
+    def _change(self, terms: Terms, label: str) -> Change:
+        moved = valued(self._base, terms, self._workers, label)
+        before, after = totals_of(self._base), totals_of(moved)
         error = before.error + after.error
-        if size is not None:
-            each = (moved["guarantee_cost"] - base["guarantee_cost"]) * base["count"]
+        if self.sample_size is not None:
+            each = (moved["guarantee_cost"] - self._base["guarantee_cost"]) * moved["count"]
             error += _STANDARD_ERRORS * _standard_error(each.to_numpy())
         return Change(after.guarantee_cost - before.guarantee_cost, error)
 
-    by_field = {field: (change(field, -by), change(field, by)) for field, by in SHIFTS.items()}
-    return Sensitivities(by_field, size)
+
+def _is_quick(terms: Terms) -> bool:
+    """Whether even a large membership takes only seconds."""
+    design, is_simulated = terms.plan.design, isinstance(terms.method, LSM)
+    return design in ("db", "dc") or (
+        not is_simulated and (design == "second-election" or terms.plan.timing == "annual")
+    )
 
 
 def _sample_size(run: Run) -> int | None:
-    is_quick = run.terms.plan.timing == "annual" and not isinstance(run.terms.method, LSM)
-    most = _MOST_QUICK_CAREERS if is_quick else _MOST_SLOW_CAREERS
-    careers = run.valued.select(_career_columns(run.valued)).n_unique()
-    return None if careers <= most else max(most, careers // _CAREERS_PER_SAMPLED)
+    passes = run.valued.select(_career_columns(run.valued))
+    timing, assumptions = run.terms.plan.timing, run.terms.assumptions
+    most = _MOST_PASSES[timing]
+    # Even a plain plan is compared with hybrids, which further factors send to LSM.
+    has_factors = assumptions.salary_volatility or assumptions.rate_volatility
+    if isinstance(run.terms.method, LSM) or (has_factors and timing != "continuous"):
+        # Each balance has paths of its own.
+        passes = passes.with_columns(run.valued["balance"] / run.valued["salary"])
+        most = _MOST_SIMULATIONS
+    count = passes.n_unique()
+    return None if count <= most else max(most, count // _PASSES_PER_SAMPLED)
 
 
 def _sample(members: pl.DataFrame, size: int) -> pl.DataFrame:
@@ -130,32 +143,3 @@ def _shifted(run: Run, field: str, by: float) -> Terms | None:
     except InputError:
         return None
     return replace(run.terms, assumptions=assumptions)
-
-
-def frontiers(run: Run, workers: Workers) -> Iterator[EntrantFrontier]:
-    """The Bermudan underpin's frontier for those who joined early, in the middle and late."""
-    plan, assumptions = run.terms.plan, run.terms.assumptions
-    for entrant in _typical_entrants(run) if plan.design == "bermudan-underpin" else ():
-        found = value(plan, entrant, assumptions, run.file.method, threads=workers.threads).frontier
-        assert found is not None
-        career = working(plan, entrant, assumptions)
-        salary = np.exp(np.interp(found.times, career["time"], np.log(career["salary"])))
-        years = found.times + career.get("age", career["service"])[0]
-        above, below = found.switch_above / salary, found.switch_below / salary
-        yield EntrantFrontier(entrant, years, above, below, found.slice)
-
-
-def _typical_entrants(run: Run) -> list[Member]:
-    """By whole careers' lengths at three points of the payroll, and of the commoner sex."""
-    members, retirement_age = counted_in(run.valued), run.terms.plan.retirement_age
-    if "years_to_retirement" in members:
-        length = members["years_to_retirement"] + members["service"]
-    else:
-        assert retirement_age is not None
-        length = retirement_age - members["age"] + members["service"]
-    payroll = (members["salary"] * members["count"]).to_numpy()
-    marks = np.quantile(length, [0.85, 0.5, 0.15], weights=payroll, method="inverted_cdf")
-    longest = min(100, retirement_age or 100)
-    lengths = dict.fromkeys(min(max(round(mark), 2), longest) for mark in marks)
-    sex = members["sex"].drop_nulls().mode().min() if "sex" in members else None
-    return [Member(years_to_retirement=years, sex=sex) for years in lengths]

@@ -8,7 +8,8 @@ from pathlib import Path
 import jinja2
 import numpy as np
 
-from dbunderpin._census import comparisons
+from dbunderpin._census.comparisons import SHIFTS, Comparisons
+from dbunderpin._census.entrants import EntrantFrontier, frontiers
 from dbunderpin._census.faults import counted, one_per_row
 from dbunderpin._census.run import Run
 from dbunderpin._census.totals import BAND_YEARS, totals_by_band
@@ -44,7 +45,8 @@ def _environment() -> jinja2.Environment:
 
 
 def _content(run: Run, workers: Workers) -> dict[str, object]:
-    frontiers = list(comparisons.frontiers(run, workers))
+    comparisons = Comparisons(run, workers)
+    entrants = list(frontiers(run, workers.threads))
     members = run.valued
     by_age = "age" if "age" in members else "years_to_retirement"
     return {
@@ -53,12 +55,13 @@ def _content(run: Run, workers: Workers) -> dict[str, object]:
         "totals": run.totals,
         "figures": Figures(run.totals.payroll),
         "version": __version__,
-        "designs": comparisons.other_designs(run, workers),
-        "sensitivities": comparisons.sensitivities(run, workers),
-        "shifts": comparisons.SHIFTS,
+        "designs": comparisons.designs(),
+        "sensitivities": comparisons.sensitivities(),
+        "sample_size": comparisons.sample_size,
+        "shifts": SHIFTS,
         "band_years": BAND_YEARS,
         "bands": {field: totals_by_band(members, field) for field in (by_age, "service")},
-        "frontier": _frontier_chart(frontiers, run.terms.plan.retirement_age),
+        "frontier": _frontier_chart(entrants, run.terms.plan.retirement_age),
         "rejected": one_per_row(run.intake.faults).head(_MOST_REJECTED_ROWS).to_dicts(),
         "entries": {
             section: list(entries)
@@ -69,12 +72,12 @@ def _content(run: Run, workers: Workers) -> dict[str, object]:
 
 
 def _frontier_chart(
-    frontiers: Sequence[comparisons.EntrantFrontier], retirement_age: float | None
+    entrants: Sequence[EntrantFrontier], retirement_age: float | None
 ) -> dict[str, object] | None:
-    if not frontiers:
+    if not entrants:
         return None
     lines = []
-    for series, frontier in enumerate(frontiers):
+    for series, frontier in enumerate(entrants):
         years = frontier.years.tolist()
         name = f"Joined at {years[0]:g}"
         if retirement_age is None:
@@ -90,8 +93,8 @@ def _frontier_chart(
         "x_title": "Years of service" if retirement_age is None else "Age",
         "x_axis": Axis.spanning([year for line in lines for year in line.xs], intervals=9),
         "y_axis": Axis.spanning([0, *levels]),
-        "sex": frontiers[0].entrant.sex,
-        "slice": frontiers[0].slice,
+        "sex": entrants[0].entrant.sex,
+        "slice": entrants[0].slice,
     }
 
 

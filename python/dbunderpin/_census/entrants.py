@@ -1,0 +1,53 @@
+"""The switching frontiers of a membership's typical new entrants."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from dbunderpin._census.parts import Floats
+from dbunderpin._census.run import Run
+from dbunderpin._census.totals import counted_in
+from dbunderpin._inputs.member import Member
+from dbunderpin._valuing.valuation import value
+from dbunderpin._valuing.working import working
+
+
+@dataclass(frozen=True)
+class EntrantFrontier:
+    """A new entrant's switching levels in salaries, against age or else years of service."""
+
+    entrant: Member
+    years: Floats
+    switch_above: Floats
+    switch_below: Floats
+    slice: str | None
+
+
+def frontiers(run: Run, threads: int | None) -> Iterator[EntrantFrontier]:
+    """The Bermudan underpin's frontier for those who joined early, in the middle and late."""
+    plan, assumptions = run.terms.plan, run.terms.assumptions
+    for entrant in _typical_entrants(run) if plan.design == "bermudan-underpin" else ():
+        found = value(plan, entrant, assumptions, run.file.method, threads=threads).frontier
+        assert found is not None
+        career = working(plan, entrant, assumptions)
+        salary = np.exp(np.interp(found.times, career["time"], np.log(career["salary"])))
+        years = found.times + career.get("age", career["service"])[0]
+        above, below = found.switch_above / salary, found.switch_below / salary
+        yield EntrantFrontier(entrant, years, above, below, found.slice)
+
+
+def _typical_entrants(run: Run) -> list[Member]:
+    """By whole careers' lengths at three points of the payroll, and of the commoner sex."""
+    members, retirement_age = counted_in(run.valued), run.terms.plan.retirement_age
+    if "years_to_retirement" in members:
+        length = members["years_to_retirement"] + members["service"]
+    else:
+        assert retirement_age is not None
+        length = retirement_age - members["age"] + members["service"]
+    payroll = (members["salary"] * members["count"]).to_numpy()
+    marks = np.quantile(length, [0.85, 0.5, 0.15], weights=payroll, method="inverted_cdf")
+    longest = min(100, retirement_age or 100)
+    lengths = dict.fromkeys(min(max(round(mark), 2), longest) for mark in marks)
+    sex = members["sex"].drop_nulls().mode().min() if "sex" in members else None
+    return [Member(years_to_retirement=years, sex=sex) for years in lengths]
