@@ -1,0 +1,99 @@
+"""The PDE beside QuantLib's finite differences and the NumPy reference, each good to 1e-5."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import QuantLib as ql  # noqa: N813
+from harness import Figure, Finding, Race, best_seconds, duration
+
+sys.path.append(str(Path(__file__).parents[2] / "tests"))
+
+import dbunderpin as dbu
+from cases import BENCHMARK, benchmark
+from dbunderpin import _core
+from dbunderpin._valuing.terms import core_basis, core_career
+from reference import pde
+
+PUT_VALUE = 14.678878361
+BERMUDAN_VALUE = 0.33786246
+
+# The peers' smallest grids that stay within 1e-5 when refined, as nodes and steps.
+QUANTLIB_GRID = (2000, 1000)
+REFERENCE_GRID = (800, 400)
+
+
+def findings() -> Iterator[Finding]:
+    yield american_put()
+    yield bermudan_underpin()
+    yield from sweeps()
+
+
+def errors(ours: float, theirs: float, truth: float) -> str:
+    return f"errors {abs(ours - truth):.0e} and {abs(theirs - truth):.0e}"
+
+
+def quantlib_put(nodes: int, steps: int) -> float:
+    """Its error is of first order in time, so it is extrapolated from half as many steps."""
+    today, day_count = ql.Date(1, 1, 2025), ql.Actual360()
+    ql.Settings.instance().evaluationDate = today
+    process = ql.BlackScholesProcess(
+        ql.QuoteHandle(ql.SimpleQuote(100)),
+        ql.YieldTermStructureHandle(ql.FlatForward(today, 0.1, day_count)),
+        ql.BlackVolTermStructureHandle(
+            ql.BlackConstantVol(today, ql.NullCalendar(), 0.8, day_count)
+        ),
+    )
+    put = ql.VanillaOption(
+        ql.PlainVanillaPayoff(ql.Option.Put, 100), ql.AmericanExercise(today, today + 90)
+    )
+
+    def with_steps(count: int) -> float:
+        put.setPricingEngine(ql.FdBlackScholesVanillaEngine(process, count, nodes))
+        return float(put.NPV())
+
+    return 2 * with_steps(steps) - with_steps(steps // 2)
+
+
+def american_put() -> Race:
+    put = dbu.Schedule.put(spot=100, strike=100, rate=0.1, volatility=0.8, maturity=0.25)
+    return Race(
+        "American put 100/100/0.1/0.8/0.25 to 1e-5",
+        best_seconds(lambda: dbu.solve(put, threads=1)),
+        "QuantLib finite differences, extrapolated in time",
+        best_seconds(lambda: quantlib_put(*QUANTLIB_GRID)),
+        errors(dbu.solve(put).value, quantlib_put(*QUANTLIB_GRID), PUT_VALUE),
+    )
+
+
+def reference_bermudan(nodes: int, steps: int) -> float:
+    """On our own stretched grid, which it is given free, and with no error bar."""
+    plan, member, assumptions = benchmark(timing="continuous")
+    schedule = _core.continuous_schedule(
+        core_basis(plan, assumptions), core_career(plan, member, assumptions)
+    )
+    grid = _core.pde_grid(schedule, 0, _core.PdeSettings(nodes=nodes, steps=steps))
+    return float(pde.value(pde.pension(BENCHMARK), 0, *grid))
+
+
+def bermudan_underpin() -> Race:
+    case = benchmark(timing="continuous")
+    return Race(
+        "30-year continuous Bermudan to 1e-5, with its frontier",
+        best_seconds(lambda: dbu.value(*case, threads=1)),
+        "the NumPy reference",
+        best_seconds(lambda: reference_bermudan(*REFERENCE_GRID)),
+        errors(dbu.value(*case).option_value, reference_bermudan(*REFERENCE_GRID), BERMUDAN_VALUE),
+    )
+
+
+def sweeps() -> Iterator[Figure]:
+    case = benchmark(timing="continuous")
+    volatilities = [0.05 + k / 1000 for k in range(256)]
+
+    def seconds(threads: int) -> float:
+        return best_seconds(lambda: dbu.sweep(*case, threads=threads, fund_volatility=volatilities))
+
+    one, two = seconds(1), seconds(2)
+    yield Figure("A sweep of 256 continuous Bermudans to 1e-5", duration(one))
+    yield Figure("The same on two threads", f"{duration(two)}, {one / two:.2f}x as fast")

@@ -1,0 +1,52 @@
+// What the PDE's tests share.
+#pragma once
+
+#include <cmath>
+#include <functional>
+#include <span>
+
+#include "dbunderpin/pde.hpp"
+#include "schedules.hpp"
+
+namespace dbunderpin::samples {
+
+inline Solution solve_one(const Problem<ContinuousSchedule>& problem,
+                          const pde::Settings& settings = {}) {
+  return pde::solve({&problem, 1}, settings, Execution()).front();
+}
+
+inline Estimate estimate_at(const ContinuousSchedule& schedule, double account,
+                            const pde::Settings& settings = {}) {
+  return solve_one({schedule, {account}}, settings).estimates.front();
+}
+
+/// The schedule with `edit(date, next time)` applied to each of its dates.
+inline ContinuousSchedule edited(ContinuousSchedule schedule,
+                                 std::function<void(Date&, double)> edit) {
+  schedule.sample = [sample = schedule.sample, edit](std::span<const double> times) {
+    Schedule sampled = sample(times);
+    for (std::size_t j = 0; j < times.size(); ++j) {
+      edit(sampled.dates[j], times[j + 1 < times.size() ? j + 1 : j]);
+    }
+    return sampled;
+  };
+  return schedule;
+}
+
+/// Holders leave at 5% a year. Each loses the shortfall, or else claims it up to a strike of 1.
+inline ContinuousSchedule with_leavers(const Benchmark& benchmark, bool claims) {
+  ContinuousSchedule schedule = benchmark.continuous();
+  schedule.sample = [benchmark, claims](std::span<const double> times) {
+    Schedule sampled = benchmark.at(times, 0);
+    double staying = 1;
+    for (Date& date : sampled.dates) {
+      date.shortfall.weight = std::exp(-0.05 * date.time);
+      if (claims) date.claim = {staying - date.shortfall.weight, 1};
+      staying = date.shortfall.weight;
+    }
+    return sampled;
+  };
+  return schedule;
+}
+
+}  // namespace dbunderpin::samples

@@ -1,0 +1,88 @@
+"""The PDE against its NumPy reference, against published values, and against quadrature."""
+
+import numpy as np
+import pytest
+
+import dbunderpin as dbu
+from cases import BENCHMARK, benchmark, case_from
+from dbunderpin import _core
+from dbunderpin._valuing.terms import core_basis, core_career
+from reference import pde
+from support import answers
+
+CONTINUOUS = BENCHMARK | {"timing": "continuous"}
+
+
+def grid_for(member, nodes, steps):
+    plan, person, assumptions = case_from(member)
+    schedule = _core.continuous_schedule(
+        core_basis(plan, assumptions), core_career(plan, person, assumptions)
+    )
+    return _core.pde_grid(schedule, person.balance, _core.PdeSettings(nodes=nodes, steps=steps))
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"years_to_retirement": 10},
+        {"design": "underpin", "salary_volatility": 0.04, "salary_correlation": 0.5},
+        {"service": 12, "balance": 1.5, "salary_growth": 0.02, "abo_rate": 0.06, "rate": 0.03},
+    ],
+)
+def test_the_reference_agrees_to_rounding_on_the_same_grid(changes):
+    member = CONTINUOUS | {"balance": 0} | changes
+    levels, times = grid_for(member, nodes=150, steps=60)
+    expected = pde.value(pde.pension(member), member["balance"], levels, times) + member["balance"]
+
+    valuation = dbu.value(*case_from(member), dbu.PDE(nodes=150, steps=60))
+    assert (len(levels), len(times) - 1) == (150, 60)
+    assert valuation.option_value == pytest.approx(expected, abs=1e-11)
+
+
+def test_the_reference_agrees_on_a_put():
+    put, settings = _core.american_put(40, 0.06, 0.2, 1), _core.PdeSettings(nodes=201, steps=50)
+    expected = pde.value(pde.american_put(40, 0.06, 0.2), 36, *_core.pde_grid(put, 36, settings))
+    assert _core.solve(put, 36, settings, 1).value == pytest.approx(expected, abs=1e-11)
+
+
+@pytest.mark.parametrize("row", answers("linetsky2004_continuous_asian"))
+def test_a_tight_tolerance_is_met_on_asian_calls(row):
+    call = benchmark(
+        design="underpin",
+        timing="continuous",
+        years_to_retirement=row["T"],
+        salary=row["S0"] / row["T"] / 0.125,
+        annuity_factor=row["K"] / row["S0"] * 0.125 / 0.016,
+        salary_growth=0,
+        rate=row["r"],
+        fund_volatility=row["sigma"],
+    )
+    valuation = dbu.value(*call, dbu.PDE(tolerance=1e-9))
+    assert valuation.error < 2e-8
+    assert valuation.option_value == pytest.approx(row["call"], abs=valuation.error + 1e-10)
+
+
+def test_an_unreachable_tolerance_warns_and_keeps_a_true_error():
+    put = dbu.Schedule.put(spot=1e11, strike=1e11, rate=0, volatility=0.2, maturity=1)
+    with pytest.warns(dbu.AccuracyWarning):
+        solution = dbu.solve(put)
+    assert solution.value == pytest.approx(1e11 * 0.07965567455405798, abs=solution.error)
+
+
+def test_the_frontier_agrees_with_the_verdict_on_each_side_of_it():
+    member = {"timing": "continuous", "years_to_retirement": 12, "service": 18}
+    level = dbu.value(*benchmark(**member)).frontier.switch_above[0]
+    balances = level * np.array([0.5, 0.995, 1.005, 2])
+    table = dbu.sweep(*benchmark(**member), balance=balances)
+    assert table["switch_now"].to_list() == [False, False, True, True]
+    for balance in level * np.array([0.9999, 1, 1.0001]):
+        valuation = dbu.value(*benchmark(**member, balance=balance))
+        assert valuation.switch_now == (balance >= valuation.frontier.switch_above[0])
+
+
+@pytest.mark.parametrize("accrual_rate", [5e-324, 1e-133])
+@pytest.mark.parametrize("design", ["underpin", "bermudan-underpin"])
+def test_a_vanishing_strike_guarantees_nothing(design, accrual_rate):
+    valuation = dbu.value(*benchmark(timing="continuous", design=design, accrual_rate=accrual_rate))
+    assert valuation.guarantee_cost == pytest.approx(0, abs=valuation.error)

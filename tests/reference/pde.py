@@ -1,0 +1,128 @@
+"""The paper's model in continuous timing, by the penalty method, straight from its formulas.
+
+Everything is discounted, and per unit of today's salary. The account less the contributions to date
+is a martingale, called the level here. So the value u solves
+
+    u_t + variance * account^2 * u_zz / 2 = 0,
+
+wherever that keeps it above the value of switching.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import solve_banded
+
+PENALTY = 1e12
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Stopping at t pays sure(t) + max(strike(t) - account, 0)."""
+
+    variance: float
+    deposits: Callable
+    strike: Callable
+    sure: Callable
+    can_stop_early: bool
+
+
+def pension(member):
+    """A problem whose value, plus the balance, is the member's option value."""
+    rate, years = member["rate"], member["years_to_retirement"]
+    growth = rate if member["salary_growth"] is None else member["salary_growth"]
+    abo_rate = rate if member.get("abo_rate") is None else member["abo_rate"]
+    fund, salary = member["fund_volatility"], member.get("salary_volatility", 0)
+
+    def contributions(t):
+        real_growth = growth - rate
+        pay = np.expm1(real_growth * t) / real_growth if real_growth else t
+        return member["sponsor_contribution_rate"] * pay
+
+    def buy_in(t):
+        earned = member["accrual_rate"] * (member.get("service", 0) + t) * np.exp(growth * t)
+        return earned * member["annuity_factor"] * np.exp(-abo_rate * (years - t) - rate * t)
+
+    return Problem(
+        variance=fund**2 + salary**2 - 2 * member.get("salary_correlation", 0) * fund * salary,
+        deposits=contributions,
+        strike=buy_in,
+        sure=lambda t: contributions(t) - buy_in(t),
+        can_stop_early=member["design"] == "bermudan-underpin",
+    )
+
+
+def american_put(strike, rate, volatility):
+    return Problem(
+        variance=volatility**2,
+        deposits=lambda t: 0.0,
+        strike=lambda t: strike * np.exp(-rate * t),
+        sure=lambda t: 0.0,
+        can_stop_early=True,
+    )
+
+
+def stop_value(problem, t, levels):
+    return problem.sure(t) + np.maximum(problem.strike(t) - problem.deposits(t) - levels, 0)
+
+
+def smoothed_final_value(problem, horizon, levels):
+    """With the kink averaged over each node's hat function."""
+    values = stop_value(problem, horizon, levels)
+    left, right = np.diff(levels)[:-1], np.diff(levels)[1:]
+    to_kink = problem.strike(horizon) - problem.deposits(horizon) - levels[1:-1]
+    overlap = np.maximum(1 - np.abs(to_kink) / np.where(to_kink < 0, left, right), 0)
+    values[1:-1] += overlap**3 * left * right / (3 * (left + right))
+    return values
+
+
+def diffusion(problem, levels, deposits):
+    """The operator's weights on the node below and the node above. At the ends u is linear."""
+    left, right = np.diff(levels)[:-1], np.diff(levels)[1:]
+    scale = problem.variance * (levels[1:-1] + deposits) ** 2 / (left + right)
+    return np.pad(scale / left, 1), np.pad(scale / right, 1)
+
+
+def penalty_iteration(below, above, known, floor, penalised):
+    """Forsyth and Vetzal (2002): penalise the nodes under the floor, until they stay the same."""
+    diagonal = 1 + below + above
+    bands = np.array([-np.roll(above, 1), diagonal, -np.roll(below, -1)])
+    while True:
+        penalty = PENALTY * diagonal * penalised
+        bands[1] = diagonal + penalty
+        values = solve_banded((1, 1), bands, known + penalty * floor, check_finite=False)
+        # Each node's value without its own penalty. With it, the gap to the floor rounds away.
+        free = (known + below * np.roll(values, 1) + above * np.roll(values, -1)) / diagonal
+        under = free < floor - 1e-15 * np.abs(floor).max()
+        if np.array_equal(under, penalised):
+            return values, penalised
+        penalised = under
+
+
+def solve(problem, levels, times):
+    """Today's values at the levels. Crank-Nicolson, with two implicit steps at each end."""
+    values = smoothed_final_value(problem, times[-1], levels)
+    penalised = np.zeros(len(levels), dtype=bool)
+    steps = len(times) - 1
+    for j in reversed(range(steps)):
+        now, later = times[j], times[j + 1]
+        explicit = 0.5 if 2 <= j < steps - 2 else 0.0
+        deposits = (1 - explicit) * problem.deposits(now) + explicit * problem.deposits(later)
+        below, above = (weights * (later - now) for weights in diffusion(problem, levels, deposits))
+        rise = np.pad(np.diff(values), 1)
+        known = values + explicit * (above * rise[1:] - below * rise[:-1])
+        # Without early stops, a floor far below every value never binds.
+        floor = stop_value(problem, now, levels) - (0 if problem.can_stop_early else 1e6)
+        values, penalised = penalty_iteration(
+            (1 - explicit) * below, (1 - explicit) * above, known, floor, penalised
+        )
+    return values
+
+
+def value(problem, account, levels, times):
+    """At one opening account, by the cubic through the four nearest nodes."""
+    values = solve(problem, levels, times)
+    first = np.clip(np.searchsorted(levels, account, side="right") - 2, 0, len(levels) - 4)
+    near = slice(first, first + 4)
+    return np.polynomial.Polynomial.fit(levels[near], values[near], 3)(account)
