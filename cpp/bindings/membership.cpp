@@ -36,7 +36,7 @@ void bind_membership(py::module_& module) {
         const Careers careers{view(years), view(age), view(service), view(annuity)};
         const Arrangement made =
             without_gil(1, [&](const Execution&) { return arrange(careers, method); });
-        return py::make_tuple(copied(made.order), copied(made.family_ends), made.careers);
+        return py::make_tuple(copied(made.order), copied(made.family_ends));
       },
       "years_to_retirement"_a, "age"_a, "service"_a, "annuity"_a, "method"_a);
 

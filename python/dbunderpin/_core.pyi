@@ -225,7 +225,7 @@ def arrange(
     service: ArrayLike,
     annuity: ArrayLike,
     method: PdeSettings | QuadratureSettings | LsmSettings,
-) -> tuple[NDArray[np.uint64], NDArray[np.uint64], int]: ...
+) -> tuple[NDArray[np.uint64], NDArray[np.uint64]]: ...
 def value_members(
     basis: Basis,
     years_to_retirement: ArrayLike,

@@ -76,7 +76,8 @@ def test_other_designs_are_what_their_own_runs_give(run):
     _, text = report(run)
     for design in ("db", "dc", "second-election", "underpin"):
         other = run(f"{CENSUS} --set design={design}").json
-        assert f"{other['cost']:,.0f} {other['cost'] / other['payroll']:.2%}" in text
+        amounts = (other[name] for name in ("guarantee_cost", "cost", "option_value"))
+        assert " ".join(f"{each:,.0f} {each / other['payroll']:.2%}" for each in amounts) in text
 
 
 @pytest.mark.parametrize("most_careers", [5000, 60])

@@ -38,8 +38,6 @@ struct Arrangement {
   std::vector<std::size_t> order;
   /// The place in `order` just past each family.
   std::vector<std::size_t> family_ends;
-  /// The number of different careers.
-  std::size_t careers = 0;
 };
 
 Arrangement arrange(const Careers& careers, const Method& method);

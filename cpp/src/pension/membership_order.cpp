@@ -49,9 +49,7 @@ Arrangement arrange(const Careers& careers, const Method& method) {
   for (std::size_t i = 0; i < members.size(); ++i) {
     const auto& [key, member] = members[i];
     arrangement.order.push_back(member);
-    const bool last = i + 1 == members.size();
-    if (last || key != members[i + 1].first) ++arrangement.careers;
-    if (last || !same_family(key, members[i + 1].first, method)) {
+    if (i + 1 == members.size() || !same_family(key, members[i + 1].first, method)) {
       arrangement.family_ends.push_back(i + 1);
     }
   }

@@ -9,7 +9,7 @@ import polars as pl
 
 from dbunderpin._census.parts import Floats, Terms
 from dbunderpin._census.run import Run
-from dbunderpin._census.totals import Totals, counted_in, totals_of
+from dbunderpin._census.totals import Totals, counted_in, tally_of, totals_of
 from dbunderpin._census.valuing import Workers, census_terms, valued
 from dbunderpin._errors import InputError
 from dbunderpin._inputs.curve import Curve
@@ -21,10 +21,10 @@ from dbunderpin._valuing.derivatives import shifted_case
 SHIFTS = {"rate": 0.01, "fund_volatility": 0.05, "salary_growth": 0.01}
 
 # Up to this many backward passes, a comparison values everyone again. Beyond it, it values a sample
-# so sized that the six sensitivities together take about half as long as the valuation itself.
+# so sized that the six sensitivities together take no longer than the valuation itself.
 _MOST_PASSES = {"annual": 5000, "monthly": 1000, "continuous": 1000}
 _MOST_SIMULATIONS = 100
-_PASSES_PER_SAMPLED = 12
+_PASSES_PER_SAMPLED = 20
 _STANDARD_ERRORS = 3
 _DESIGN_AMOUNTS = ("guarantee_cost", "cost", "option_value")
 
@@ -69,6 +69,8 @@ class Comparisons:
         run, label = self._run, f"Comparing {design}"
         if design == run.terms.plan.design:
             return Alternative(run.totals)
+        if design in ("db", "dc"):
+            return Alternative(_plain_totals(run, design))
         plan = run.terms.plan.replace(design=design)
         try:
             terms = census_terms(plan, run.terms.assumptions, run.file.method, None)
@@ -91,12 +93,20 @@ class Comparisons:
         return Change(after.guarantee_cost - before.guarantee_cost, error)
 
 
+def _plain_totals(run: Run, design: str) -> Totals:
+    """Every valuation gives the plain plans' costs, in closed form."""
+    totals = run.totals
+    cost = totals.db_cost if design == "db" else totals.dc_cost
+    option_value = cost - totals.db_cost + tally_of(run.valued).balances
+    amounts = {"cost": cost, "guarantee_cost": cost - totals.dc_cost, "option_value": option_value}
+    return replace(totals, **amounts, error=0, switch_now=0)
+
+
 def _is_quick(terms: Terms) -> bool:
     """Whether even a large membership takes only seconds."""
-    design, is_simulated = terms.plan.design, isinstance(terms.method, LSM)
-    return design in ("db", "dc") or (
-        not is_simulated and (design == "second-election" or terms.plan.timing == "annual")
-    )
+    if isinstance(terms.method, LSM):
+        return False
+    return terms.plan.design == "second-election" or terms.plan.timing == "annual"
 
 
 def _sample_size(run: Run) -> int | None:

@@ -105,7 +105,7 @@ def value_part(members: Members, terms: Terms, threads: int) -> NDArray[np.void]
 
 
 def _parts(members: Members, method: Method, threads: int, for_executor: bool) -> list[Places]:
-    order, family_ends, _ = _core.arrange(
+    order, family_ends = _core.arrange(
         members.years_to_retirement,
         members.age,
         members.service,
