@@ -18,9 +18,11 @@ from reference import pde
 PUT_VALUE = 14.678878361
 BERMUDAN_VALUE = 0.33786246
 
-# The peers' smallest grids that stay within 1e-5 when refined, as nodes and steps.
-QUANTLIB_GRID = (2000, 1000)
-REFERENCE_GRID = (800, 400)
+DAMPING_STEPS = 2
+
+# Nodes and steps. Knowing the answer, we give each peer the quickest grid found to be within 1e-5.
+QUANTLIB_GRID = (1000, 1100)
+REFERENCE_GRID = (400, 200)
 
 
 def findings() -> Iterator[Finding]:
@@ -49,7 +51,7 @@ def quantlib_put(nodes: int, steps: int) -> float:
     )
 
     def with_steps(count: int) -> float:
-        put.setPricingEngine(ql.FdBlackScholesVanillaEngine(process, count, nodes))
+        put.setPricingEngine(ql.FdBlackScholesVanillaEngine(process, count, nodes, DAMPING_STEPS))
         return float(put.NPV())
 
     return 2 * with_steps(steps) - with_steps(steps // 2)

@@ -15,6 +15,7 @@ import numpy as np
 from scipy.linalg import solve_banded
 
 PENALTY = 1e12
+ROUNDING = 1e-13
 
 
 @dataclass(frozen=True)
@@ -85,19 +86,21 @@ def diffusion(problem, levels, deposits):
 
 
 def penalty_iteration(below, above, known, floor, penalised):
-    """Forsyth and Vetzal (2002): penalise the nodes under the floor, until they stay the same."""
+    """Forsyth and Vetzal (2002): penalise the nodes under the floor, until nothing changes."""
     diagonal = 1 + below + above
-    bands = np.array([-np.roll(above, 1), diagonal, -np.roll(below, -1)])
-    while True:
+    for _ in range(len(known)):
+        # Rows are divided by their diagonals, or pivoting would spread the penalty's rounding.
         penalty = PENALTY * diagonal * penalised
-        bands[1] = diagonal + penalty
-        values = solve_banded((1, 1), bands, known + penalty * floor, check_finite=False)
+        scale = 1 / (diagonal + penalty)
+        bands = [-np.roll(above * scale, 1), np.ones_like(scale), -np.roll(below * scale, -1)]
+        values = solve_banded((1, 1), bands, (known + penalty * floor) * scale, check_finite=False)
         # Each node's value without its own penalty. With it, the gap to the floor rounds away.
         free = (known + below * np.roll(values, 1) + above * np.roll(values, -1)) / diagonal
-        under = free < floor - 1e-15 * np.abs(floor).max()
+        under = np.where(penalised, free < floor + ROUNDING, free < floor - ROUNDING)
         if np.array_equal(under, penalised):
             return values, penalised
         penalised = under
+    raise ArithmeticError("the penalty iteration did not settle")
 
 
 def solve(problem, levels, times):
