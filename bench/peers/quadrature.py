@@ -51,8 +51,8 @@ def asian_call(steps: int, spots: int, averages: int) -> float:
     return float(option.NPV())
 
 
-def extrapolated_asian_call() -> float:
-    coarse, fine = (asian_call(*(scale * size for size in ASIAN_GRID)) for scale in (1, 2))
+def extrapolated_asian_call(grid: tuple[int, ...] = ASIAN_GRID) -> float:
+    coarse, fine = (asian_call(*(scale * size for size in grid)) for scale in (1, 2))
     return fine + (fine - coarse) / 3
 
 

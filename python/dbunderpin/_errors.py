@@ -19,6 +19,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     nearest = get_close_matches(word.lower(), choices, n=1)
     # A word such as "volatility" ends several names, and none of them is the nearer.
     endings = [choice for choice in choices if choice.endswith(f"_{word.lower()}")]
-    if likely := endings or nearest:
+    if likely := nearest if word.lower() in choices else endings or nearest:
         return f"Did you mean {' or '.join(map(repr, likely))}?"
     return f"Use one of: {', '.join(choices)}."
