@@ -49,6 +49,7 @@ struct Stage {
   /// How far the claim may be from the flow that it stands for.
   double claim_doubt = 0;
 
+  bool may_stop() const { return stops_below || stops_above; }
   double stop_value(double level) const { return stop_cost + shortfall(level); }
 };
 

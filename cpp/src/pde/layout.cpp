@@ -63,8 +63,10 @@ double opening_level(const Outline& outline, double account) {
 std::size_t count_neighbours(const Outline& outline, std::span<const double> levels) {
   const Course& course = outline.course;
   const double lowest = levels.front();
-  const double widest = std::min(std::min(spread(course, lowest), 1.0) * outlook(course, lowest),
-                                 2 * early_width(course, lowest));
+  double widest = std::min(std::min(spread(course, lowest), 1.0) * outlook(course, lowest),
+                           2 * early_width(course, lowest));
+  // A small account hardly diffuses, so an edge near it has detail on the account's own scale.
+  if (course.front().may_stop()) widest = std::min(widest, lowest / 2 + widest / 100);
   const auto is_near = [&](double level) {
     return level - lowest <= std::min(widest, 2 * opening_layer(course, {lowest, level}).width);
   };

@@ -14,7 +14,7 @@ std::vector<double> with_breaks(const ContinuousSchedule& schedule, std::vector<
   times.insert(times.end(), schedule.breaks.begin(), schedule.breaks.end());
   times.insert(times.end(), {0, schedule.horizon});
   std::ranges::sort(times);
-  times.erase(std::ranges::unique(times).begin(), times.end());
+  times.erase(std::unique(times.begin(), times.end()), times.end());
   return times;
 }
 

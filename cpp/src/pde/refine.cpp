@@ -82,8 +82,7 @@ void run_pilots(std::span<Cohort> cohorts, const Execution& execution) {
   std::vector<Cohort*> piloted;
   std::vector<Grid> grids;
   for (Cohort& cohort : cohorts) {
-    const Stage& now = cohort.outline->course.front();
-    if (!now.stops_below && !now.stops_above) continue;
+    if (!cohort.outline->course.front().may_stop()) continue;
     piloted.push_back(&cohort);
     grids.push_back(cohort.grid_at(0));
   }

@@ -101,7 +101,7 @@ double early_width(const Course& course, double level) {
       narrowest = std::min(narrowest, width * (1 + distance * square(distance)));
     };
     if (stage.claim.weight > 0) consider(stage.claim.kink);
-    if (stage.stops_below || stage.stops_above) consider(stage.shortfall.kink);
+    if (stage.may_stop()) consider(stage.shortfall.kink);
   }
   return narrowest;
 }
