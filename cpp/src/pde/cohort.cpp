@@ -20,6 +20,20 @@ bool stops_now(const Outline& outline, const Opening& opening) {
              opening.ladder.finest().stop_value + opening.ladder.error() + least_error;
 }
 
+// The truth is no lower, so this only brings a value closer to it.
+double at_least_stopping(const Outline& outline, const Opening& opening, double value) {
+  return outline.course.front().can_stop ? std::max(value, opening.ladder.finest().stop_value)
+                                         : value;
+}
+
+// Rungs that agree far better than was asked may do so by chance, and a wider bar costs nothing.
+// Rungs that ran out before they agreed are irregular, and deserve less trust.
+double cautious(double error, double tolerance) {
+  return error <= tolerance ? std::min(std::sqrt(error) * std::sqrt(tolerance), tolerance)
+                            : 2 * error;
+}
+
+// One for each period, and some to spare for the periods that need more.
 std::vector<std::size_t> coarsest_steps(const Clock& clock) {
   const std::size_t periods = clock.period_count();
   return clock.allot(periods + std::clamp<std::size_t>(periods / 2, 15, 50));
@@ -84,26 +98,26 @@ double error_ratio(const Cohort& cohort, double tolerance) {
     const double wanted = opening.fixed_value
                               ? std::abs(*opening.fixed_value - opening.ladder.value()) / 4
                               : tolerance / cohort.outline->unit - least_error;
-    ratio = std::max(ratio, opening.ladder.error() / std::max(wanted, least_error));
+    // An opening that stops reports the value of stopping, whatever extrapolation adds to it.
+    const Reading& finest = opening.ladder.finest();
+    const double dropped = finest.stops ? std::max(opening.ladder.value() - finest.value, 0.0) : 0;
+    ratio = std::max(ratio, (opening.ladder.error() + dropped) / std::max(wanted, least_error));
   }
   return ratio;
 }
 
 Estimate estimate(const Outline& outline, const Opening& opening, double tolerance) {
-  const double stop_value = opening.ladder.finest().stop_value;
   const bool stop_now = stops_now(outline, opening);
-  double value = opening.fixed_value.value_or(opening.ladder.value());
-  if (stop_now || (outline.course.front().can_stop && value < stop_value)) value = stop_value;
-
-  // Raising the best value to that of stopping only brings it closer to the truth.
-  const double best = outline.course.front().can_stop ? std::max(opening.ladder.value(), stop_value)
-                                                      : opening.ladder.value();
+  const double value =
+      stop_now ? opening.ladder.finest().stop_value
+               : at_least_stopping(outline, opening,
+                                   opening.fixed_value.value_or(opening.ladder.value()));
+  const double best = at_least_stopping(outline, opening, opening.ladder.value());
   const double error =
       (std::abs(value - best) + opening.ladder.error() + least_error) * outline.unit;
-  // Rungs that agree far better than was asked may do so by chance, and a wider bar costs nothing.
-  const double cautious =
-      opening.fixed_value ? error : std::max(error, std::sqrt(error) * std::sqrt(tolerance));
-  return {.value = value * outline.unit, .error = cautious, .stop_now = stop_now};
+  return {.value = value * outline.unit,
+          .error = opening.fixed_value ? error : cautious(error, tolerance),
+          .stop_now = stop_now};
 }
 
 }  // namespace dbunderpin::pde

@@ -26,13 +26,13 @@ bool can_afford(const Cohort& cohort, std::size_t rung) {
 
 bool wants_next_rung(const Cohort& cohort, double tolerance) {
   return cohort.rungs < Ladder::least_rungs ||
-         (can_afford(cohort, cohort.rungs) && (error_ratio(cohort, tolerance) > 1));
+         (can_afford(cohort, cohort.rungs) && error_ratio(cohort, tolerance) > 1);
 }
 
 // Spare lanes run the rungs that will probably be needed. A wrong guess changes no result.
 std::size_t rungs_to_try(const Cohort& cohort, double tolerance, std::size_t lanes) {
   if (cohort.rungs < Ladder::least_rungs) return Ladder::least_rungs - cohort.rungs;
-  constexpr double gain_per_rung = 2.6;
+  constexpr double gain_per_rung = 4;
   std::size_t count = 1;
   for (double ratio = error_ratio(cohort, tolerance) / gain_per_rung;
        ratio > 1 && count < lanes && can_afford(cohort, cohort.rungs + count);
@@ -70,8 +70,9 @@ std::vector<Attempt> try_rungs(std::span<Cohort* const> cohorts, double toleranc
 
 void accept(const Attempt& attempt, const Settings& settings) {
   Cohort& cohort = *attempt.cohort;
-  for (std::size_t i = 0; i < cohort.openings.size(); ++i)
+  for (std::size_t i = 0; i < cohort.openings.size(); ++i) {
     cohort.openings[i].ladder.add(attempt.readings[i]);
+  }
   ++cohort.rungs;
   if (settings.nodes == 0) cohort.effort = attempt.effort;
 }
