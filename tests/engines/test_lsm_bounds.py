@@ -41,15 +41,10 @@ def test_members_in_mid_career(name):
 
 
 def test_longstaff_and_schwartzs_puts():
+    columns = {"spot": "S0", "strike": "K", "rate": "r", "volatility": "sigma", "maturity": "T"}
     for row in answers("longstaff_schwartz_table1_fd"):
-        put = dbu.Schedule.put(
-            spot=row["S0"],
-            strike=row["K"],
-            rate=row["r"],
-            volatility=row["sigma"],
-            maturity=row["T"],
-            exercise_count=round(50 * row["T"]),
-        )
+        terms = {term: row[column] for term, column in columns.items()}
+        put = dbu.Schedule.put(**terms, exercise_count=round(50 * row["T"]))
         found = dbu.solve(put, QUICK)
         assert abs(found.value - dbu.solve(put).value) <= found.error
         assert found.value == pytest.approx(row["put"], abs=1e-2)
