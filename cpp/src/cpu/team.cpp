@@ -18,11 +18,12 @@ void pause(std::size_t& idle_turns) {
 
 }  // namespace
 
-Team::Team(const Execution& execution, std::size_t most_workers) : execution_(execution) {
-  const std::size_t wanted = std::min(execution.threads(), most_workers);
-  helpers_.reserve(wanted);
+Team::Team(const Execution& execution, std::size_t most_workers)
+    : execution_(execution),
+      shares_(std::clamp<std::size_t>(most_workers, 1, execution.threads())) {
+  helpers_.reserve(shares_.size());
   try {
-    for (std::size_t worker = 1; worker < wanted; ++worker) {
+    for (std::size_t worker = 1; worker < shares_.size(); ++worker) {
       helpers_.emplace_back([this, worker] {
         for (std::size_t idle_turns = 0; !dismissed_; pause(idle_turns)) {
           while (run_one(worker)) idle_turns = 0;
@@ -41,7 +42,10 @@ Team::~Team() {
 
 void Team::for_each(std::size_t count, const Task& task) {
   task_ = &task;
-  round_start_ = posted_;
+  for (std::size_t worker = 0; worker < shares_.size(); ++worker) {
+    shares_[worker].next = worker * count / shares_.size();
+    shares_[worker].end = (worker + 1) * count / shares_.size();
+  }
   posted_ += count;
   while (run_one(0)) continue;
   // Only this thread may ask the caller whether to stop, so it keeps asking while it waits.
@@ -58,10 +62,19 @@ bool Team::run_one(std::size_t worker) {
   } while (!taken_.compare_exchange_weak(number, number + 1));
   attempt([&] {
     execution_.check();
-    (*task_)(number - round_start_, worker);
+    (*task_)(take_index(worker), worker);
   });
   ++done_;
   return true;
+}
+
+// A worker gets the same indices each round, and finds their data in its own cache. When they run
+// out it helps the others, and one of them has an index left for each task that is taken.
+std::size_t Team::take_index(std::size_t worker) {
+  for (;; worker = (worker + 1) % shares_.size()) {
+    const std::size_t index = shares_[worker].next++;
+    if (index < shares_[worker].end) return index;
+  }
 }
 
 void Team::attempt(const std::function<void()>& action) {

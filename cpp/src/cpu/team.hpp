@@ -29,15 +29,22 @@ class Team {
   void for_each(std::size_t count, const Task& task);
 
  private:
+  /// The part of a round that one worker has not yet begun.
+  struct alignas(64) Share {
+    std::atomic<std::size_t> next;
+    std::size_t end;
+  };
+
   bool run_one(std::size_t worker);
+  std::size_t take_index(std::size_t worker);
   void attempt(const std::function<void()>& action);
 
   const Execution& execution_;
-  // Tasks are numbered on from round to round, so a late helper can never take a stale one.
+  // These count on from round to round, so a late helper can never take a stale task.
   std::atomic<std::size_t> posted_ = 0;
   std::atomic<std::size_t> taken_ = 0;
   std::atomic<std::size_t> done_ = 0;
-  std::size_t round_start_ = 0;
+  std::vector<Share> shares_;
   const Task* task_ = nullptr;
   std::atomic<bool> failed_ = false;
   std::exception_ptr failure_;
