@@ -110,7 +110,7 @@ def draw(ax: Axes, title: str, lines: dict[str, list[Point]]) -> None:
     ax.set_title(title, loc="left")
     ax.spines[["top", "right"]].set_visible(False)
     ax.grid(alpha=0.25)
-    ax.legend(frameon=False, fontsize="small", loc="lower right")
+    ax.legend(frameon=False, fontsize="small", loc="best")
 
 
 def main() -> None:

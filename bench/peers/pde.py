@@ -1,7 +1,8 @@
 """The PDE beside QuantLib's finite differences and the NumPy reference, each good to 1e-5."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import QuantLib as ql  # noqa: N813
@@ -26,13 +27,30 @@ REFERENCE_GRID = (400, 200)
 
 
 def findings() -> Iterator[Finding]:
-    yield american_put()
-    yield bermudan_underpin()
+    yield from american_put()
+    yield from bermudan_underpin()
     yield from sweeps()
 
 
-def errors(ours: float, theirs: float, truth: float) -> str:
-    return f"errors {abs(ours - truth):.0e} and {abs(theirs - truth):.0e}"
+def races(
+    work: str,
+    ours: Callable[[dbu.PDE], float],
+    peer: str,
+    theirs: Callable[[], float],
+    truth: float,
+) -> Iterator[Race]:
+    """Ours as it comes, proving its own error, and then tuned on the answer as the peer is."""
+    loosest = next(
+        method
+        for method in (dbu.PDE(tolerance=tolerance) for tolerance in (1e-3, 1e-4, 1e-5))
+        if abs(ours(method) - truth) <= 1e-5
+    )
+    peer_seconds = best_seconds(theirs)
+    for how, method in (("with an error bar of 1e-5", dbu.PDE()), ("tuned like the peer", loosest)):
+        errors = f"errors {abs(ours(method) - truth):.0e} and {abs(theirs() - truth):.0e}"
+        yield Race(
+            f"{work}, {how}", best_seconds(partial(ours, method)), peer, peer_seconds, errors
+        )
 
 
 def quantlib_put(nodes: int, steps: int) -> float:
@@ -57,14 +75,14 @@ def quantlib_put(nodes: int, steps: int) -> float:
     return 2 * with_steps(steps) - with_steps(steps // 2)
 
 
-def american_put() -> Race:
+def american_put() -> Iterator[Race]:
     put = dbu.Schedule.put(spot=100, strike=100, rate=0.1, volatility=0.8, maturity=0.25)
-    return Race(
-        "American put 100/100/0.1/0.8/0.25 to 1e-5",
-        best_seconds(lambda: dbu.solve(put, threads=1)),
+    return races(
+        "American put 100/100/0.1/0.8/0.25",
+        lambda method: dbu.solve(put, method, threads=1).value,
         "QuantLib finite differences, extrapolated in time",
-        best_seconds(lambda: quantlib_put(*QUANTLIB_GRID)),
-        errors(dbu.solve(put).value, quantlib_put(*QUANTLIB_GRID), PUT_VALUE),
+        partial(quantlib_put, *QUANTLIB_GRID),
+        PUT_VALUE,
     )
 
 
@@ -78,14 +96,14 @@ def reference_bermudan(nodes: int, steps: int) -> float:
     return float(pde.value(pde.pension(BENCHMARK), 0, *grid))
 
 
-def bermudan_underpin() -> Race:
+def bermudan_underpin() -> Iterator[Race]:
     case = benchmark(timing="continuous")
-    return Race(
-        "30-year continuous Bermudan to 1e-5, with its frontier",
-        best_seconds(lambda: dbu.value(*case, threads=1)),
+    return races(
+        "30-year continuous Bermudan and its frontier",
+        lambda method: dbu.value(*case, method, threads=1).option_value,
         "the NumPy reference",
-        best_seconds(lambda: reference_bermudan(*REFERENCE_GRID)),
-        errors(dbu.value(*case).option_value, reference_bermudan(*REFERENCE_GRID), BERMUDAN_VALUE),
+        partial(reference_bermudan, *REFERENCE_GRID),
+        BERMUDAN_VALUE,
     )
 
 

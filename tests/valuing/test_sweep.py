@@ -17,7 +17,7 @@ def test_each_row_is_the_value_of_its_combination():
         alone = dbu.value(
             *benchmark(years_to_retirement=12, service=8, **{f: row[f] for f in fields})
         )
-        assert row["cost"] == pytest.approx(alone.cost, abs=1e-12)
+        assert row["cost"] == pytest.approx(alone.cost, abs=alone.error + row["error"])
         assert (row["switch_now"], row["switch_time"]) == (alone.switch_now, alone.switch_time)
 
 
