@@ -110,3 +110,12 @@ def test_a_life_annuity_moves_as_its_factor_would():
     assert priced["annuity_factor"] == pytest.approx(fixed["annuity_factor"], rel=1e-6)
     assert priced["rate"] < fixed["rate"]
     assert priced["cola"] > 0
+
+
+def test_a_volatility_of_0_has_a_slope_when_it_is_correlated():
+    terms = {"years_to_retirement": 15, "service": 10, "balance": 1.6, "rate_correlation": -0.3}
+    volatilities = 0.0007 * np.arange(5)
+    values = dbu.sweep(*benchmark(**terms), rate_volatility=volatilities)["option_value"]
+    expected = np.polynomial.Polynomial.fit(volatilities, values.to_numpy(), 2).deriv()(0)
+    slope = dbu.sensitivities(*benchmark(**terms))["rate_volatility"]
+    assert slope == pytest.approx(expected, rel=0.03)

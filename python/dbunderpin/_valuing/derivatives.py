@@ -51,6 +51,8 @@ _CORRELATION_OF = {"salary_volatility": "salary_correlation", "rate_volatility":
 
 # Second-order rules, as weights at multiples of the step: central, then one-sided for a bound.
 _STENCILS = ({-1: -0.5, 1: 0.5}, {0: -1.5, 1: 2.0, 2: -0.5}, {0: 1.5, -1: -2.0, -2: 0.5})
+# A simulation with a factor fewer has other noise, so the rule for a new factor leaves out 0.
+_NEW_FACTOR_STENCILS = ({1: -2.5, 2: 4.0, 3: -1.5},)
 
 
 class _Difference(NamedTuple):
@@ -161,7 +163,8 @@ def _difference(case: Case, field: str, method: Method) -> _Difference | None:
     )
     if field == "balance":
         step *= max(member.salary, member.balance / 10)
-    for stencil in _STENCILS:
+    adds_factor = field in _CORRELATION_OF and field_value(case, field) <= step
+    for stencil in _NEW_FACTOR_STENCILS if adds_factor and isinstance(method, LSM) else _STENCILS:
         try:
             terms = [
                 (weight / step, shifted_case(case, field, k * step))
