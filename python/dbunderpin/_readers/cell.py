@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from dbunderpin._errors import InputError
 from dbunderpin._inputs.base import shown
 from dbunderpin._readers.spelling import MISSING, Number, parse_number
-from dbunderpin._readers.workbook import column_letters
+from dbunderpin._readers.xlsx import column_letters
 
 Checked = TypeVar("Checked")
 

@@ -2,16 +2,16 @@
 
 import io
 import posixpath
-import re
 import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any
 
 from dbunderpin._errors import InputError, suggestion
 from dbunderpin._inputs.base import shown
+from dbunderpin._readers import xlsx
 from dbunderpin._readers.files import MEGABYTE, to_utf8
 from dbunderpin._readers.xml_tree import Element, parse_xml
 
@@ -22,24 +22,10 @@ _XLSX_MARK = b"PK\x03\x04"
 _XLS_MARK = b"\xd0\xcf\x11\xe0"
 _DAMAGED_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
-_FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=.([A-Za-z]{1,9})(\d{1,12})[^<>]*+(?<!/)>")
-_ERROR_CELL = re.compile(
-    rb'<c r="([A-Z]+)(\d+)"[^<>]* t="e"[^<>]*>(?:<f[^<>]*>[^<>]*(?:</f>)?)?<v>([^<>]*)'
-)
-_UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>/])(?![^<>]*\br=)")
-_ROW = re.compile(rb"<(?:\w+:)?row\b(?:[^<>]*?\br=.(\d{1,12}))?")
-_STRING_COUNT = re.compile(rb"uniqueCount\s*=\s*.(\d+)")
-_CHUNK_BYTES = 4 * MEGABYTE
-
 
 def is_workbook(content: bytes) -> bool:
     """Whether the content is that of a workbook, whatever the file is called."""
     return content.startswith((_XLSX_MARK, _XLS_MARK))
-
-
-def column_letters(index: int) -> str:
-    """A spreadsheet's name for a column, counted from 0."""
-    return ("" if index < 26 else column_letters(index // 26 - 1)) + chr(ord("A") + index % 26)
 
 
 class Workbook:
@@ -85,17 +71,12 @@ class Workbook:
             ]
             return [sheet.to_polars() for sheet in sheets], first_column
 
-    def errors(self, name: str) -> dict[tuple[int, int], str]:
+    def errors(self, name: str) -> xlsx.Places:
         """Cells such as #DIV/0!, which `cells` gives as null, by row and column from 0."""
         if self._archive is None:
             return {}
         with self._explaining_damage(), self._archive.open(self._parts[name]) as part:
-            return {
-                (int(row) - 1, _column_number(column) - 1): error.decode()
-                for xml in _whole_rows(part)
-                if b't="e"' in xml
-                for column, row, error in _ERROR_CELL.findall(xml)
-            }
+            return xlsx.error_cells(part)
 
     def _check_archive(self, archive: zipfile.ZipFile, limit: int) -> None:
         if "xl/workbook.xml" not in archive.namelist():
@@ -112,18 +93,18 @@ class Workbook:
         for part in archive.infolist():
             if "sharedstrings" in part.filename.lower():
                 with archive.open(part) as strings:
-                    counts = _STRING_COUNT.findall(strings.read(_CHUNK_BYTES))
-                if any(int(count) > part.file_size for count in counts):
+                    counts = xlsx.stated_string_counts(strings)
+                if any(count > part.file_size for count in counts):
                     raise zipfile.BadZipFile(f"{part.filename} states more strings than it has")
 
     def _check_extent(self, archive: zipfile.ZipFile, name: str) -> int:
         """The parser allocates the whole rectangle around the cells, however few they are."""
         with archive.open(self._parts[name]) as part:
-            rows, first_column, columns = _extent(part)
+            rows, first_column, columns = xlsx.extent(part)
         if rows * columns > self._cell_limit:
             raise InputError(
                 f"{self._path}, sheet {name!r}: reaches to row {rows:,} and column "
-                f"{column_letters(columns - 1)}, past the limit of {self._cell_limit:,} cells. "
+                f"{xlsx.column_letters(columns - 1)}, past the limit of {self._cell_limit:,} cells. "
                 "Delete any stray cells beyond the data, or save it as CSV."
             )
         return first_column
@@ -159,36 +140,3 @@ class Workbook:
                 f"{self._path} is damaged, has a password or is not a workbook ({cause}). "
                 "Open it in Excel and save it again, with no password."
             ) from None
-
-
-def _extent(sheet: IO[bytes]) -> tuple[int, int, int]:
-    """Bounds on a sheet's filled cells: its height, its first column's index and its width."""
-    letters: set[bytes] = set()
-    last_row = rows_so_far = most_unplaced = 0
-    for xml in _whole_rows(sheet):
-        if cells := _FILLED_CELL.findall(xml):
-            columns, rows = zip(*cells, strict=True)
-            letters.update(columns)
-            last_row = max(last_row, *map(int, set(rows)))
-        # A cell or row with no address follows the one before it.
-        for number in _ROW.findall(xml):
-            rows_so_far = max(rows_so_far + 1, int(number or 0))
-        if _UNPLACED_CELL.search(xml):
-            counts = (len(_UNPLACED_CELL.findall(row)) for row in _ROW.split(xml)[::2])
-            last_row, most_unplaced = max(last_row, rows_so_far), max(most_unplaced, *counts)
-    numbers = [_column_number(column) for column in letters] or [0]
-    return last_row, 0 if most_unplaced else max(min(numbers) - 1, 0), max(numbers) + most_unplaced
-
-
-def _whole_rows(sheet: IO[bytes]) -> Iterator[bytes]:
-    rest = b""
-    while chunk := sheet.read(_CHUNK_BYTES):
-        rows, end, rest = (rest + chunk).rpartition(b"row>")
-        yield rows + end
-    yield rest
-
-
-def _column_number(letters: bytes) -> int:
-    return sum(
-        (byte - ord("A") + 1) * 26**place for place, byte in enumerate(letters.upper()[::-1])
-    )

@@ -1,0 +1,76 @@
+"""Scans the XML of an .xlsx file for what its parser hides, or would run out of memory on."""
+
+import re
+from collections.abc import Iterator
+from typing import IO
+
+from dbunderpin._readers.files import MEGABYTE
+
+Places = dict[tuple[int, int], str]
+"""Text by row and column, counted from 0."""
+
+_FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=.([A-Za-z]{1,9})(\d{1,12})[^<>]*+(?<!/)>")
+_ERROR_CELL = re.compile(
+    rb'<c r="([A-Z]+)(\d+)"[^<>]* t="e"[^<>]*>(?:<f[^<>]*>[^<>]*(?:</f>)?)?<v>([^<>]*)'
+)
+_UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>/])(?![^<>]*\br=)")
+_ROW = re.compile(rb"<(?:\w+:)?row\b(?:[^<>]*?\br=.(\d{1,12}))?")
+_STRING_COUNT = re.compile(rb"uniqueCount\s*=\s*.(\d+)")
+_CHUNK_BYTES = 4 * MEGABYTE
+
+
+def column_letters(index: int) -> str:
+    """A spreadsheet's name for a column, counted from 0."""
+    return ("" if index < 26 else column_letters(index // 26 - 1)) + chr(ord("A") + index % 26)
+
+
+def stated_string_counts(strings: IO[bytes]) -> list[int]:
+    """How many strings the table of shared strings says that it has."""
+    return list(map(int, _STRING_COUNT.findall(strings.read(_CHUNK_BYTES))))
+
+
+def error_cells(sheet: IO[bytes]) -> Places:
+    """Cells such as #DIV/0!."""
+    return {
+        _place(column, row): error.decode()
+        for xml in _whole_rows(sheet)
+        if b't="e"' in xml
+        for column, row, error in _ERROR_CELL.findall(xml)
+    }
+
+
+def extent(sheet: IO[bytes]) -> tuple[int, int, int]:
+    """Bounds on a sheet's filled cells: its height, its first column's index and its width."""
+    letters: set[bytes] = set()
+    last_row = rows_so_far = most_unplaced = 0
+    for xml in _whole_rows(sheet):
+        if cells := _FILLED_CELL.findall(xml):
+            columns, rows = zip(*cells, strict=True)
+            letters.update(columns)
+            last_row = max(last_row, *map(int, set(rows)))
+        # A cell or row with no address follows the one before it.
+        for number in _ROW.findall(xml):
+            rows_so_far = max(rows_so_far + 1, int(number or 0))
+        if _UNPLACED_CELL.search(xml):
+            counts = (len(_UNPLACED_CELL.findall(row)) for row in _ROW.split(xml)[::2])
+            last_row, most_unplaced = max(last_row, rows_so_far), max(most_unplaced, *counts)
+    numbers = [_column_number(column) for column in letters] or [0]
+    return last_row, 0 if most_unplaced else max(min(numbers) - 1, 0), max(numbers) + most_unplaced
+
+
+def _whole_rows(sheet: IO[bytes]) -> Iterator[bytes]:
+    rest = b""
+    while chunk := sheet.read(_CHUNK_BYTES):
+        rows, end, rest = (rest + chunk).rpartition(b"row>")
+        yield rows + end
+    yield rest
+
+
+def _place(column: bytes, row: bytes) -> tuple[int, int]:
+    return int(row) - 1, _column_number(column) - 1
+
+
+def _column_number(letters: bytes) -> int:
+    return sum(
+        (byte - ord("A") + 1) * 26**place for place, byte in enumerate(letters.upper()[::-1])
+    )
