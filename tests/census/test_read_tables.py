@@ -5,6 +5,7 @@ import sys
 from datetime import date, datetime
 from decimal import Decimal
 
+import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
@@ -54,6 +55,19 @@ def test_an_error_or_a_truth_is_neither_blank_nor_a_number(workbook):
     census = dbu.read_census(workbook(Data=write), valuation_date=TODAY, skip_invalid=True)
     assert census.rejected.select("row", "value").rows() == [(3, "#DIV/0!"), (4, "true")]
     assert census.members["balance"].to_list() == [None]
+
+
+@pytest.mark.parametrize("label", ["Total", None])
+@pytest.mark.parametrize("writer", ["xlsxwriter", "openpyxl"])
+def test_a_formula_that_was_never_worked_out_is_no_balance(workbook, writer, label):
+    rows = [[1, 29294, 1, 5, "=D2*2"], [2, 29294, 1, 5, 0], [label, None, None, "=SUM(D2:D3)"]]
+    path = workbook(Data=[HEADER, *rows])
+    if writer == "openpyxl":  # It stores no result, where xlsxwriter stores 0.
+        openpyxl.load_workbook(path).save(path)
+    census = dbu.read_census(path, valuation_date=TODAY, skip_invalid=True)
+    assert census.members.select("id", "balance").rows() == [("2", 0)]
+    assert census.rejected.select("row", "value").rows() == [(2, "=D2*2")]
+    assert "formula with no result" in census.rejected["reason"][0]
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(workbook, monkeypatch):

@@ -149,6 +149,14 @@ def test_a_fault_in_a_workbook_is_named_by_its_cell(workbook):
         read(workbook(Rates=write))
 
 
+def test_a_formula_of_zero_counts_only_if_it_was_worked_out(workbook):
+    path = workbook(Rates=[["age", "rate"], [20, 0.05], [40, "=B2-0.05"]])
+    with pytest.raises(InputError, match=r"cell B3: '=B2-0\.05' is not a number"):
+        read(path)
+    as_excel_saves = repacked(path, lambda _, xml: xml.replace(b' fullCalcOnLoad="1"', b""))
+    assert read(as_excel_saves) == {20: 0.05, 40: 0}
+
+
 def test_a_stray_cell_in_the_far_corner_spoils_only_its_own_sheet(workbook):
     def write(sheet):
         sheet.write("A1", 1)

@@ -27,6 +27,7 @@ from dbunderpin._inputs.base import shown
 from dbunderpin._readers.delimiter import find_delimiter
 from dbunderpin._readers.files import MEGABYTE, read_bytes, to_utf8
 from dbunderpin._readers.workbook import Workbook, is_workbook
+from dbunderpin._readers.xlsx import Places
 
 MOST_BYTES = 4000 * MEGABYTE
 MOST_UNPACKED_BYTES = 2000 * MEGABYTE
@@ -36,6 +37,7 @@ MOST_COLUMNS = 2000
 
 _PARQUET_MARK = b"PAR1"
 _SPARE_COLUMNS = 3
+_NO_NUMBER = "^(?:true|false|=)"
 
 
 def file_cells(path: Path, options: CensusOptions) -> Cells:
@@ -70,28 +72,26 @@ def _workbook_cells(content: bytes, path: Path, options: CensusOptions) -> Cells
     found = places(header, options.columns, source)
     # Only a cell that is stored as a number can be read as true or false.
     (numbers, truths), first_column = book.cells(name, "float", "boolean")
+    # These would otherwise pass for blanks or zeros.
+    text = _overwritten(text, book.cells_without_values(name), first_column)
     stored = [
-        pl.when(truths[:, place].is_not_null() & ~text[:, place].is_in(["true", "false"]))
+        pl.when(truths[:, place].is_not_null() & ~text[:, place].str.contains(_NO_NUMBER))
         .then(numbers[:, place])
         .alias(stored_numbers(field))
         for field, place in found.items()
         if field in NUMBER_FIELDS
     ]
-    text = _with_errors(text, book.errors(name), first_column)
     table = text.select(*_selection(text.columns, found, text.width), *stored)
     return Cells(source, header.cells, found, _below(header, table, first_row=1))
 
 
-def _with_errors(
-    text: pl.DataFrame, errors: Mapping[tuple[int, int], str], first_column: int
-) -> pl.DataFrame:
-    """Puts back cells such as #DIV/0!, which would otherwise pass for blanks."""
+def _overwritten(text: pl.DataFrame, cells: Places, first_column: int) -> pl.DataFrame:
     by_place: dict[int, dict[int, str]] = defaultdict(dict)
-    for (row, column), error in errors.items():
-        by_place[column - first_column][row] = error
+    for (row, column), cell in cells.items():
+        if row < text.height and 0 <= column - first_column < text.width:
+            by_place[column - first_column][row] = cell
     return text.with_columns(
-        text[:, place].scatter(list(cells), list(cells.values()))
-        for place, cells in by_place.items()
+        text[:, place].scatter(list(rows), list(rows.values())) for place, rows in by_place.items()
     )
 
 

@@ -20,6 +20,7 @@ TOTAL = r"(?i)^(?:(?:grand|sub|plan|overall)[- ]?)?(?:totals?|sum|summe|gesamt|a
 _LONGEST_FOOT = 50
 _REMARK = re.compile(r"[#*(`].*|.*: .*|end of .*|[-=_ ]{3,}", re.IGNORECASE | re.DOTALL)
 _SCALED = r"(?i)month|week|day|hour|thousand|million|^\W*(?:000s?|k)\W*$"
+_SUMS = ("=SUM(", "=SUBTOTAL(")
 _AMOUNTS = ("salary", "balance", "count")
 
 
@@ -80,9 +81,11 @@ def _note(above: pl.DataFrame, candidate: pl.DataFrame, fields: list[str]) -> st
     is_labelled = _has_total_label(row, fields)
     if is_labelled or _is_bare(row, fields):
         totals = f"Row {row[ROW]} was taken as a row of totals."
+        if str(row["salary"]).startswith(_SUMS) and _is_bare(row, fields):
+            return totals
         if _adds_up(pl.concat([above, candidate])):
             return f"{totals} Its salary agrees with the sum of the rows above."
-        if row["salary"] is not None:
+        if row["salary"] is not None and not str(row["salary"]).startswith(_SUMS):
             totals += f" Its salary, {row['salary']}, is not the sum of the rows above."
         # With a label and every other cell filled, it could be a member of that name.
         return totals if is_labelled and None in _personal(row, fields) else None

@@ -31,6 +31,7 @@ _COLUMNS = ("id", "age", "years_to_retirement", "service", "salary", "balance", 
 _LONGEST_ID = 255
 _MOST_NAMED = 20
 _USUAL_AGES = (14, 90)
+_UNWORKED_FORMULA = "is a formula with no result. Open the file in Excel, and save it again."
 # A dash may mean none or unknown, so it is not taken for either.
 _NO_BALANCE = sorted(MISSING - {"-", "--"})
 
@@ -153,6 +154,8 @@ class Screen:
                 self.flag(field, is_blank, "is blank.")
             elif cells.dtype == pl.String:
                 is_blank |= cells.str.to_lowercase().is_in(_NO_BALANCE)
+            if cells.dtype == pl.String:
+                self.flag(field, cells.str.starts_with("="), _UNWORKED_FORMULA)
             self.flag(field, ~is_finite & ~is_blank, "is not a number.")
             numbers = numbers.set(~is_finite, None)
         self.flag(field, numbers < 0, "is negative.")

@@ -128,9 +128,11 @@ def _workbook_sheet(workbook: Workbook, path: Path, name: str) -> Sheet:
         (line, [""] * first_column + list(map(_in_full, *row)))
         for line, row in enumerate(zip(texts.rows(), numbers.rows(), strict=True), 1)
     ]
-    for (row, column), error in workbook.errors(name).items():
-        if row < len(lines) and column < len(lines[row][1]):
-            lines[row][1][column] = error
+    for (row, column), text in workbook.cells_without_values(name).items():
+        lines += [(line + 1, []) for line in range(len(lines), row + 1)]
+        cells = lines[row][1]
+        cells += [""] * (column + 1 - len(cells))
+        cells[column] = text
     return _sheet(Origin(path, name), lines)
 
 

@@ -71,12 +71,13 @@ class Workbook:
             ]
             return [sheet.to_polars() for sheet in sheets], first_column
 
-    def errors(self, name: str) -> xlsx.Places:
-        """Cells such as #DIV/0!, which `cells` gives as null, by row and column from 0."""
+    def cells_without_values(self, name: str) -> xlsx.Places:
+        """Errors, and formulas that were never worked out, which `cells` gives as null or 0."""
         if self._archive is None:
             return {}
         with self._explaining_damage(), self._archive.open(self._parts[name]) as part:
-            return xlsx.error_cells(part)
+            is_unworked = xlsx.awaits_calculation(self._archive.read("xl/workbook.xml"))
+            return xlsx.cells_without_values(part, zero_is_stand_in=is_unworked)
 
     def _check_archive(self, archive: zipfile.ZipFile, limit: int) -> None:
         if "xl/workbook.xml" not in archive.namelist():

@@ -1,5 +1,6 @@
 """Scans the XML of an .xlsx file for what its parser hides, or would run out of memory on."""
 
+import html
 import re
 from collections.abc import Iterator
 from typing import IO
@@ -13,6 +14,10 @@ _FILLED_CELL = re.compile(rb"<(?:\w+:)?c\s[^<>]*?\br=.([A-Za-z]{1,9})(\d{1,12})[
 _ERROR_CELL = re.compile(
     rb'<c r="([A-Z]+)(\d+)"[^<>]* t="e"[^<>]*>(?:<f[^<>]*>[^<>]*(?:</f>)?)?<v>([^<>]*)'
 )
+_FORMULA = rb'<c r="([A-Z]+)(\d+)"(?![^<>]* t="str")[^<>]*><f[^<>]*>([^<>]*)</f>'
+_NO_RESULT = re.compile(_FORMULA + rb"(?:<v ?/>|<v></v>)?</c>")
+_NO_RESULT_OR_ZERO = re.compile(_FORMULA + rb"(?:<v ?/>|<v>0?</v>)?</c>")
+_RECALCULATES = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>/])(?![^<>]*\br=)")
 _ROW = re.compile(rb"<(?:\w+:)?row\b(?:[^<>]*?\br=.(\d{1,12}))?")
 _STRING_COUNT = re.compile(rb"uniqueCount\s*=\s*.(\d+)")
@@ -29,14 +34,21 @@ def stated_string_counts(strings: IO[bytes]) -> list[int]:
     return list(map(int, _STRING_COUNT.findall(strings.read(_CHUNK_BYTES))))
 
 
-def error_cells(sheet: IO[bytes]) -> Places:
-    """Cells such as #DIV/0!."""
-    return {
-        _place(column, row): error.decode()
-        for xml in _whole_rows(sheet)
-        if b't="e"' in xml
-        for column, row, error in _ERROR_CELL.findall(xml)
-    }
+def awaits_calculation(workbook: bytes) -> bool:
+    """Whether the program that wrote the file left its formulas for Excel to work out."""
+    return bool(_RECALCULATES.search(workbook))
+
+
+def cells_without_values(sheet: IO[bytes], *, zero_is_stand_in: bool) -> Places:
+    """Errors such as #DIV/0!, and formulas that were saved with no result."""
+    unworked = _NO_RESULT_OR_ZERO if zero_is_stand_in else _NO_RESULT
+    found: Places = {}
+    for xml in _whole_rows(sheet):
+        for column, row, error in _ERROR_CELL.findall(xml) if b't="e"' in xml else ():
+            found[_place(column, row)] = error.decode(errors="replace")
+        for column, row, formula in unworked.findall(xml) if b"</f>" in xml else ():
+            found[_place(column, row)] = f"={html.unescape(formula.decode(errors='replace'))}"
+    return found
 
 
 def extent(sheet: IO[bytes]) -> tuple[int, int, int]:
