@@ -45,6 +45,17 @@ def test_several_sheets_of_members_need_a_choice(workbook):
         assert dbu.read_census(path, valuation_date=TODAY, sheet=sheet).members.rows() == MEMBERS
 
 
+def test_ids_keep_the_zeros_that_their_format_shows(tmp_path):
+    shown = {"00000": "00042", "0": "43", "000\\-00\\-0000": "000-00-0044", "00": "45"}
+    book = openpyxl.Workbook()
+    book.active.append([None, *HEADER])
+    for row, code in enumerate(shown, 2):
+        book.active.append([None, 40 + row, 29294, 1, 5, 0])
+        book.active.cell(row, 2).number_format = code
+    book.save(path := tmp_path / "members.xlsx")
+    assert dbu.read_census(path, valuation_date=TODAY).members["id"].to_list() == [*shown.values()]
+
+
 def test_an_error_or_a_truth_is_neither_blank_nor_a_number(workbook):
     def write(sheet):
         for index, row in enumerate([HEADER, *([k, 29294, 1, 5] for k in range(3))], 1):

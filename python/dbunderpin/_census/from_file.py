@@ -72,8 +72,8 @@ def _workbook_cells(content: bytes, path: Path, options: CensusOptions) -> Cells
     found = places(header, options.columns, source)
     # Only a cell that is stored as a number can be read as true or false.
     (numbers, truths), first_column = book.cells(name, "float", "boolean")
-    # These would otherwise pass for blanks or zeros.
-    text = _overwritten(text, book.cells_without_values(name), first_column)
+    ids = book.padded_numbers(name, first_column + found["id"])
+    text = _overwritten(text, ids | book.cells_without_values(name), first_column)
     stored = [
         pl.when(truths[:, place].is_not_null() & ~text[:, place].str.contains(_NO_NUMBER))
         .then(numbers[:, place])

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 
 _XLSX_MARK = b"PK\x03\x04"
 _XLS_MARK = b"\xd0\xcf\x11\xe0"
+_STYLES = "xl/styles.xml"
 _DAMAGED_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
 
@@ -78,6 +79,14 @@ class Workbook:
         with self._explaining_damage(), self._archive.open(self._parts[name]) as part:
             is_unworked = xlsx.awaits_calculation(self._archive.read("xl/workbook.xml"))
             return xlsx.cells_without_values(part, zero_is_stand_in=is_unworked)
+
+    def padded_numbers(self, name: str, column: int) -> xlsx.Places:
+        """A column's numbers that show leading zeros, which `cells` gives without them."""
+        if self._archive is None or _STYLES not in self._archive.namelist():
+            return {}
+        with self._explaining_damage(), self._archive.open(self._parts[name]) as part:
+            codes = xlsx.padding_styles(self._archive.read(_STYLES))
+            return xlsx.padded_numbers(part, column, codes) if codes else {}
 
     def _check_archive(self, archive: zipfile.ZipFile, limit: int) -> None:
         if "xl/workbook.xml" not in archive.namelist():

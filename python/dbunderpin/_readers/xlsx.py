@@ -2,7 +2,7 @@
 
 import html
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import IO
 
 from dbunderpin._readers.files import MEGABYTE
@@ -21,6 +21,9 @@ _RECALCULATES = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>/])(?![^<>]*\br=)")
 _ROW = re.compile(rb"<(?:\w+:)?row\b(?:[^<>]*?\br=.(\d{1,12}))?")
 _STRING_COUNT = re.compile(rb"uniqueCount\s*=\s*.(\d+)")
+_NUMBER_FORMAT = re.compile(rb'<numFmt numFmtId="(\d+)" formatCode="(0[-0\\ ]{0,30}0)"')
+_CELL_STYLES = re.compile(rb"<cellXfs.*?</cellXfs>", re.DOTALL)
+_STYLE = re.compile(rb'<xf\b(?:[^<>]*? numFmtId="(\d+)")?')
 _CHUNK_BYTES = 4 * MEGABYTE
 
 
@@ -51,6 +54,29 @@ def cells_without_values(sheet: IO[bytes], *, zero_is_stand_in: bool) -> Places:
     return found
 
 
+def padding_styles(styles: bytes) -> dict[int, str]:
+    """The number formats such as 00000 and 000-00-0000, by the index of each style with one."""
+    codes = dict(_NUMBER_FORMAT.findall(styles))
+    listed = _CELL_STYLES.search(styles) if codes else None
+    return {
+        style: codes[number].decode().replace("\\", "")
+        for style, number in enumerate(_STYLE.findall(listed[0]) if listed else ())
+        if number in codes
+    }
+
+
+def padded_numbers(sheet: IO[bytes], column: int, codes: Mapping[int, str]) -> Places:
+    """The whole numbers in a column that have such a style, as Excel shows them."""
+    letters = column_letters(column).encode()
+    cell = re.compile(rb'<c r="%b(\d+)" s="(\d+)"(?: t="n")?><v>(\d+)(?:\.0)?</v>' % letters)
+    return {
+        (int(row) - 1, column): _formatted(digits.decode(), codes[int(style)])
+        for xml in _whole_rows(sheet)
+        for row, style, digits in cell.findall(xml)
+        if int(style) in codes
+    }
+
+
 def extent(sheet: IO[bytes]) -> tuple[int, int, int]:
     """Bounds on a sheet's filled cells: its height, its first column's index and its width."""
     letters: set[bytes] = set()
@@ -76,6 +102,14 @@ def _whole_rows(sheet: IO[bytes]) -> Iterator[bytes]:
         rows, end, rest = (rest + chunk).rpartition(b"row>")
         yield rows + end
     yield rest
+
+
+def _formatted(digits: str, code: str) -> str:
+    """Digits fill the code's zeros from the right, and the first zero takes any that are over."""
+    count = code.count("0")
+    digits = digits.zfill(count)
+    first = len(digits) - count + 1
+    return code.replace("0", "{}").format(digits[:first], *digits[first:])
 
 
 def _place(column: bytes, row: bytes) -> tuple[int, int]:
