@@ -187,6 +187,14 @@ def test_a_small_workbook_that_would_exhaust_memory(workbook, old, new, message)
         read(path)
 
 
+def test_a_shared_string_counts_once_for_each_cell_that_uses_it(workbook):
+    rows = [["age", "rate", "note"], *([age, 0.01, *["x"] * 20] for age in range(100))]
+    rows[1][2] = essay = "x" * 30_000
+    assert len(read(workbook(Rates=rows))) == 100
+    with pytest.raises(InputError, match="unpacks to more than the limit"):
+        read(workbook(Rates=[[essay] * 20] * 100))
+
+
 def test_reading_text_does_not_load_polars(saved):
     script = (
         "import sys, dbunderpin; assert 'dbunderpin._readers' not in sys.modules;"

@@ -36,13 +36,15 @@ class Workbook:
         import fastexcel
 
         self._path = path
+        self._unpacked_limit = unpacked_limit
         self._cell_limit = cell_limit
+        self._string_sizes: list[int] = []
         self._archive: zipfile.ZipFile | None = None
         self._parts: dict[str, str] = {}
         with self._explaining_damage():
             if content.startswith(_XLSX_MARK):
                 self._archive = zipfile.ZipFile(io.BytesIO(content))
-                self._check_archive(self._archive, unpacked_limit)
+                self._check_archive(self._archive)
                 self._parts = self._sheet_parts(self._archive)
             self._reader = fastexcel.read_excel(content)
         self.sheet_names = [
@@ -88,24 +90,28 @@ class Workbook:
             codes = xlsx.padding_styles(self._archive.read(_STYLES))
             return xlsx.padded_numbers(part, column, codes) if codes else {}
 
-    def _check_archive(self, archive: zipfile.ZipFile, limit: int) -> None:
+    def _check_archive(self, archive: zipfile.ZipFile) -> None:
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError(f"{self._path} is not an .xlsx or .xls workbook. Save it as one.")
-        if sum(part.file_size for part in archive.infolist()) > limit:
-            raise InputError(
-                f"{self._path} unpacks to more than the limit of {limit / MEGABYTE:,g} MB. "
-                "Save the sheet that is needed on its own, or as CSV."
-            )
+        self._check_unpacked(sum(part.file_size for part in archive.infolist()))
         # Python stops at a part's stated size and then fails its checksum, so none can hide more.
         if damaged := archive.testzip():
             raise zipfile.BadZipFile(f"{damaged} fails its checksum")
         # The parser reserves room for the stated count of strings, and aborts if there is none.
         for part in archive.infolist():
             if "sharedstrings" in part.filename.lower():
-                with archive.open(part) as strings:
-                    counts = xlsx.stated_string_counts(strings)
-                if any(count > part.file_size for count in counts):
+                strings = archive.read(part)
+                self._string_sizes = xlsx.string_sizes(strings)
+                if any(count > part.file_size for count in xlsx.stated_string_counts(strings)):
                     raise zipfile.BadZipFile(f"{part.filename} states more strings than it has")
+
+    def _check_unpacked(self, size: int) -> None:
+        if size > self._unpacked_limit:
+            raise InputError(
+                f"{self._path} unpacks to more than the limit of "
+                f"{self._unpacked_limit / MEGABYTE:,g} MB. "
+                "Save the sheet that is needed on its own, or as CSV."
+            )
 
     def _check_extent(self, archive: zipfile.ZipFile, name: str) -> int:
         """The parser allocates the whole rectangle around the cells, however few they are."""
@@ -114,9 +120,13 @@ class Workbook:
         if rows * columns > self._cell_limit:
             raise InputError(
                 f"{self._path}, sheet {name!r}: reaches to row {rows:,} and column "
-                f"{xlsx.column_letters(columns - 1)}, past the limit of {self._cell_limit:,} cells. "
-                "Delete any stray cells beyond the data, or save it as CSV."
+                f"{xlsx.column_letters(columns - 1)}, past the limit of {self._cell_limit:,} "
+                "cells. Delete any stray cells beyond the data, or save it as CSV."
             )
+        # It also copies a shared string into every cell that uses it.
+        if rows * columns * max(self._string_sizes, default=0) > self._unpacked_limit:
+            with archive.open(self._parts[name]) as part:
+                self._check_unpacked(xlsx.size_of_text(part, self._string_sizes))
         return first_column
 
     def _sheet_parts(self, archive: zipfile.ZipFile) -> dict[str, str]:

@@ -2,7 +2,8 @@
 
 import html
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 from typing import IO
 
 from dbunderpin._readers.files import MEGABYTE
@@ -24,6 +25,8 @@ _STRING_COUNT = re.compile(rb"uniqueCount\s*=\s*.(\d+)")
 _NUMBER_FORMAT = re.compile(rb'<numFmt numFmtId="(\d+)" formatCode="(0[-0\\ ]{0,30}0)"')
 _CELL_STYLES = re.compile(rb"<cellXfs.*?</cellXfs>", re.DOTALL)
 _STYLE = re.compile(rb'<xf\b(?:[^<>]*? numFmtId="(\d+)")?')
+_SHARED_STRING = re.compile(rb"<(?:\w+:)?si\b")
+_STRING_IN_CELL = re.compile(rb"""\bt=["']s["'][^<>]*>\s*<(?:\w+:)?v>\s*(\d{1,12})""")
 _CHUNK_BYTES = 4 * MEGABYTE
 
 
@@ -32,9 +35,21 @@ def column_letters(index: int) -> str:
     return ("" if index < 26 else column_letters(index // 26 - 1)) + chr(ord("A") + index % 26)
 
 
-def stated_string_counts(strings: IO[bytes]) -> list[int]:
+def stated_string_counts(strings: bytes) -> list[int]:
     """How many strings the table of shared strings says that it has."""
-    return list(map(int, _STRING_COUNT.findall(strings.read(_CHUNK_BYTES))))
+    return list(map(int, _STRING_COUNT.findall(strings, 0, _CHUNK_BYTES)))
+
+
+def string_sizes(strings: bytes) -> list[int]:
+    """The size in bytes of each shared string, with its markup."""
+    starts = [found.start() for found in _SHARED_STRING.finditer(strings)]
+    return [end - start for start, end in pairwise([*starts, len(strings)])]
+
+
+def size_of_text(sheet: IO[bytes], sizes: Sequence[int]) -> int:
+    """The size in bytes of a sheet's shared strings, once each cell has its own copy."""
+    used = (int(index) for xml in _whole_rows(sheet) for index in _STRING_IN_CELL.findall(xml))
+    return sum(sizes[index] for index in used if index < len(sizes))
 
 
 def awaits_calculation(workbook: bytes) -> bool:
