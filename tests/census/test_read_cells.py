@@ -139,6 +139,16 @@ def test_what_is_no_date_is_a_bad_row(read, cell):
     assert rejected.rows() == [(2, "0", "DOB", cell, "is not a date.")]
 
 
+def test_a_header_can_state_the_order_of_its_dates(read):
+    def months(header, hired):
+        text = f"id,{header},salary\n1,01/06/1982,{hired},5\n"
+        return (12 * read(text, valuation_date=TODAY).members["age", "service"]).row(0)
+
+    assert months("DOB (dd/mm/yyyy),DJS", "01/03/2022") == (481, 4)
+    assert months("DOB,DJS (MM-DD-YYYY)", "01/03/2022") == (485, 5)
+    assert months("DOB (dd/mm/yyyy),DJS (mm/dd/yyyy)", "01/13/2022") == (481, 5)
+
+
 def test_day_or_month_first(read):
     def months(*births, **options):
         return 12 * read(with_births(*births), valuation_date=TODAY, **options).members["age"][0]

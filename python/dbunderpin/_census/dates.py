@@ -3,6 +3,7 @@
 import datetime
 import re
 from collections.abc import Mapping
+from functools import cache
 
 import polars as pl
 
@@ -14,6 +15,7 @@ from dbunderpin._inputs.base import shown
 from dbunderpin._readers.spelling import EXCEL_EPOCH, clean, parse_date
 
 _TWO_DIGIT_YEAR = re.compile(r"(\D*\d{1,2}\D+(?:\d{1,2}\D+)?)(\d\d)((?:[ T]\d{1,2}:.*)?)")
+_ORDER_IN_HEADER = re.compile(r"(?:(dd\W?mm)|mm\W?dd)\W?yy", re.IGNORECASE)
 _SERIAL = re.compile(r"(\d{4,5})(?:[.,]\d*)?")
 # A smaller number is more likely a year on its own than a day in 1906 or before.
 _FIRST_SERIAL = 2500
@@ -31,15 +33,14 @@ def read_dates(cells: Cells, options: CensusOptions) -> dict[str, pl.Series]:
     texts = pl.concat([cells.table[field].unique(maintain_order=True) for field in fields])
     in_full = {text: _in_full(text, cells, options) for text in texts.drop_nulls()}
 
-    def reading(day_first: bool) -> Reading:
+    @cache
+    def reading(day_first: bool | None) -> Reading:
+        if day_first is None:
+            return _settled(reading(True), reading(False), cells)
         return {text: _date(full, day_first) for text, full in in_full.items()}
 
-    if options.day_first is None:
-        dates = _settled(reading(day_first=True), reading(day_first=False), cells)
-    else:
-        dates = reading(options.day_first)
-    known = pl.Series(list(dates), dtype=pl.String), pl.Series(list(dates.values()), dtype=pl.Date)
-    return {field: cells.table[field].replace_strict(*known, default=None) for field in fields}
+    orders = _stated_orders({field: cells.headers[field] for field in fields}, options)
+    return {field: _looked_up(cells.table[field], reading(orders[field])) for field in fields}
 
 
 def completed_years(start: pl.Series, end: datetime.date) -> pl.Series:
@@ -48,6 +49,23 @@ def completed_years(start: pl.Series, end: datetime.date) -> pl.Series:
     months = (end.year * 12 + end.month - month).cast(pl.Float64)
     # Polars would multiply by a twelfth, which can differ in the last bit.
     return pl.Series(months.to_numpy() / 12).fill_nan(None)
+
+
+def _stated_orders(headers: Mapping[str, str], options: CensusOptions) -> dict[str, bool | None]:
+    """Whether each field has the day first, by the option, its own header or the other's."""
+    if options.day_first is not None:
+        return dict.fromkeys(headers, options.day_first)
+    stated = {
+        field: bool(order[1])
+        for field, header in headers.items()
+        if (order := _ORDER_IN_HEADER.search(header))
+    }
+    return dict.fromkeys(headers, next(iter(stated.values()), None)) | stated
+
+
+def _looked_up(texts: pl.Series, dates: Reading) -> pl.Series:
+    known = pl.Series(list(dates), dtype=pl.String), pl.Series(list(dates.values()), dtype=pl.Date)
+    return texts.replace_strict(*known, default=None)
 
 
 def _in_full(text: str, cells: Cells, options: CensusOptions) -> str:
