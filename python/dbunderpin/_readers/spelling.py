@@ -31,7 +31,7 @@ _NUMBER = {
     for mark, other in (".,", ",.")
 }
 _LONGEST_FIGURE = 64
-_TIME_OF_DAY = re.compile(r"[ t]\d{1,2}:\d\d.*")
+_TIME_OF_DAY = re.compile(r"[ t:]\d{1,2}:\d\d.*")
 
 
 class Number(NamedTuple):
@@ -99,7 +99,9 @@ def parse_date(cell: str, *, day_first: bool) -> datetime.date | None:
     if re.fullmatch(r"[2-7]\d{4}(\.\d*)?", text):
         return EXCEL_EPOCH + datetime.timedelta(int(text[:5]))
     if re.fullmatch(r"\d{8}", text):
-        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+        # No month is 19 or 20, so the century shows which end the year is at.
+        cuts = (2, 4) if text[4:6] in ("19", "20") else (4, 6)
+        text = f"{text[: cuts[0]]}-{text[cuts[0] : cuts[1]]}-{text[cuts[1] :]}"
     figures = re.findall(r"\d+", text)
     months = [number for number, name in enumerate(MONTHS, 1) if name in text]
     if len(months) == 1 and len(figures) == 2:
