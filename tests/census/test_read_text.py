@@ -60,6 +60,15 @@ def test_other_headers_can_be_mapped_either_way(read, columns):
     assert read(text, columns=columns).members.rows() == MEMBERS
 
 
+@pytest.mark.parametrize(
+    "header",
+    ["#,Member ID", "Employee,Employee No.", "SSN,ID Number", "Name,Policy No", "Name,NI number"],
+)
+def test_an_id_is_told_from_a_name_or_a_count_of_rows(read, header):
+    members = read(f"{header},age,service,salary\n1,007,40,10,100\n").members
+    assert members["id"].to_list() == ["007"]
+
+
 def test_a_mapping_beats_a_known_name(read):
     text = "id,age,service,salary,next year\n1,40,10,100,110\n"
     assert read(text, columns={"salary": "next year"}).members["salary"].to_list() == [110]

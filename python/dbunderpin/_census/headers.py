@@ -13,8 +13,8 @@ ROWS_TO_SEARCH = 200
 
 # Headers are compared without case, spaces or punctuation.
 _ALIASES = {
-    "id": r"(member|membership|employee|emp|ee|participant|person|staff|payroll|record)?"
-    r"(id|identifier|no|num|nbr|number|ref|reference)|member|employee|ssn|nino",
+    "id": r"(mem(ber(ship)?)?|employee|emp|ee|participant|person(nel)?|staff|payroll|record|policy"
+    r"|unique|id)(id|identifier|no|num|nbr|number|ref|reference)|identifier|ref(erence)?(no)?",
     "age": r"(current|attained|exact|member)?age",
     "date_of_birth": r"dob|dateofbirth|birth(date|dt|day)?|born",
     "years_to_retirement": r"(years|yrs)toretire(ment)?|ytr",
@@ -28,6 +28,8 @@ _ALIASES = {
     "count": r"(head|member)?count|lives|(number|no)of(members|lives)|members|weighting",
 }
 FIELDS = tuple(_ALIASES)
+# These often head a name or a count of rows, so they serve only where nothing else does.
+_LAST_RESORTS = {"id": r"no|num|nbr|number|member|employee|ssn|nino|ninumber"}
 
 # Only a unit that changes nothing may follow a name: "Service (months)" is not service.
 _HARMLESS_UNIT = (
@@ -113,10 +115,17 @@ def _candidates(cells: Sequence[str], mapped: Mapping[str, str]) -> dict[str, li
     # To name one of two columns that say the same thing is to choose it over the other.
     passed_over = {field for need in _NEEDED if mapped.keys() & need for field in need}
     for field in (field for field in FIELDS if field not in {*mapped, *passed_over}):
-        alias = re.compile(f"({_ALIASES[field]}){_HARMLESS_UNIT}")
-        exact = [place for place, key in free.items() if key == _key(field)]
-        found[field] = exact or [place for place, key in free.items() if alias.fullmatch(key)]
+        found[field] = _best_matches(field, free)
     return {field: found[field] for field in FIELDS if found.get(field)}
+
+
+def _best_matches(field: str, keys: Mapping[int, str]) -> list[int]:
+    """The places of the field's own name or, failing that, of its other names."""
+    aliases = f"({_key(field)}|{_ALIASES[field]}){_HARMLESS_UNIT}"
+    for pattern in filter(None, (_key(field), aliases, _LAST_RESORTS.get(field))):
+        if matches := [place for place, key in keys.items() if re.fullmatch(pattern, key)]:
+            return matches
+    return []
 
 
 def _key(cell: str) -> str:
