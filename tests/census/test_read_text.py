@@ -29,6 +29,7 @@ SAVED_AS = {
     "totals": CLEAN + "Total,,,156300.5,81000\n",
     "totals with averages": CLEAN + "\nGrand total:,50.5,20.25,156300.5,81000\n",
     "totals with no label": CLEAN + ",,,156300.5,81000\n",
+    "totals with another label": CLEAN + "All members,,,156300.5,81000\n",
     "footnotes": CLEAN + "TOTAL,,,156300.5,\nPrinted by payroll\nSource: HR, July\n",
     "trailing separators": CLEAN.replace("\n", ",\n"),
     "trailing separators on the rows alone": HEADER
@@ -67,6 +68,10 @@ def test_other_headers_can_be_mapped_either_way(read, columns):
 def test_an_id_is_told_from_a_name_or_a_count_of_rows(read, header):
     members = read(f"{header},age,service,salary\n1,007,40,10,100\n").members
     assert members["id"].to_list() == ["007"]
+
+
+def test_a_last_member_with_gaps_is_not_taken_for_totals(read):
+    assert read(CLEAN + "009,,,156000,81000\n", skip_invalid=True).rejected["id"].item() == "009"
 
 
 def test_a_mapping_beats_a_known_name(read):

@@ -64,7 +64,11 @@ def _foot(table: pl.DataFrame, fields: list[str]) -> list[str]:
     start = table.height
     while start > max(1, table.height - _LONGEST_FOOT):
         row = table.row(start - 1, named=True)
-        if not (_is_bare(row, fields) or _has_total_label(row, fields) or _words_alone(row)):
+        if not (
+            _is_bare(row | {"id": None}, fields)
+            or _has_total_label(row, fields)
+            or _words_alone(row)
+        ):
             break
         start -= 1
 
@@ -79,7 +83,8 @@ def _note(above: pl.DataFrame, candidate: pl.DataFrame, fields: list[str]) -> st
     """What a row is, unless it may be a member whose cells are missing."""
     row = candidate.row(0, named=True)
     is_labelled = _has_total_label(row, fields)
-    if is_labelled or _is_bare(row, fields):
+    # Any label will do, such as "All members", on a sum of several salaries.
+    if is_labelled or _is_bare(row | {"id": None} if above.height > 1 else row, fields):
         totals = f"Row {row[ROW]} was taken as a row of totals."
         if str(row["salary"]).startswith(_SUMS) and _is_bare(row, fields):
             return totals
