@@ -144,11 +144,13 @@ def test_a_table_is_checked_like_a_file(kind):
 def test_a_row_with_only_a_name_is_not_blank(kind):
     table = {column: [cells[0], None, None] for column, cells in TABLE.items()}
     with pytest.raises(InputError, match=r"1 bad row out of 2:\n  row 3: id is blank"):
-        dbu.value_census(PLAN, kind(table | {"name": ["Al", None, "Bo"]}), ASSUMPTIONS)
+        dbu.value_census(PLAN, kind(table | {"^name.+$": ["Al", None, "Bo"]}), ASSUMPTIONS)
 
 
-def test_whole_number_ids_stay_whole_numbers():
-    results = dbu.value_census(PLAN, pd.DataFrame(TABLE | {"id": [9, 3]}), ASSUMPTIONS)
+@pytest.mark.parametrize("dtype", ["int64", "Int64"])
+def test_whole_number_ids_stay_whole_numbers(dtype):
+    table = pd.DataFrame(TABLE | {"id": pd.Series([9, 3], dtype=dtype)})
+    results = dbu.value_census(PLAN, table, ASSUMPTIONS)
     assert results["id"].to_list() == [9, 3]
 
 

@@ -28,8 +28,8 @@ def table_cells(table: pl.LazyFrame, source: str, mapped: Mapping[str, str]) -> 
     chosen = table.select(pl.nth(place).alias(field) for field, place in found.items()).collect()
     # The other columns matter only for telling what a row with no id is.
     if chosen["id"].has_nulls():
-        unread = table.drop(names[place] for place in found.values()).select(pl.col(pl.String))
-        chosen = _with_other(chosen, unread.collect())
+        unread = (pl.nth(place).alias(str(place)) for place in _unread(names, found))
+        chosen = _with_other(chosen, table.select(unread).select(pl.col(pl.String)).collect())
     return _cells(source, names, found, chosen)
 
 
@@ -47,10 +47,14 @@ def pandas_cells(table: Any, source: str, mapped: Mapping[str, str]) -> Cells:
     ]
     chosen = pl.DataFrame(columns)
     if table.iloc[:, found["id"]].isna().any():
-        unread = (place for place in range(len(names)) if place not in found.values())
+        unread = _unread(names, found)
         others = [_from_pandas(str(place), table.iloc[:, place])[0] for place in unread]
         chosen = _with_other(chosen, pl.DataFrame(others).select(pl.col(pl.String)))
     return _cells(source, names, found, chosen)
+
+
+def _unread(names: list[str], found: Mapping[str, int]) -> list[int]:
+    return [place for place in range(len(names)) if place not in found.values()]
 
 
 def _with_other(chosen: pl.DataFrame, words: pl.DataFrame) -> pl.DataFrame:
@@ -64,6 +68,8 @@ def _from_pandas(field: str, column: Any) -> list[pl.Series]:
         return [pl.Series(field, column.to_numpy())]
     cells = column.to_numpy(dtype=object).copy()
     cells[column.isna().to_numpy()] = None
+    if column.dtype.kind in "iu":
+        return [pl.Series(field, cells.tolist())]
     text = pl.Series(field, [cell if cell is None else str(cell) for cell in cells], pl.String)
     if field not in NUMBER_FIELDS:
         return [text]
