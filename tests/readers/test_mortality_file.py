@@ -244,3 +244,9 @@ def test_published_scales(name, first):
 def test_published_files_that_cannot_price_an_annuity(name, message):
     with pytest.raises(InputError, match=message):
         LifeAnnuity(mortality=read_mortality(PUBLISHED / name))
+
+
+@pytest.mark.parametrize("heading", ["mu", "\u00b5(x)", "hazard rate"])
+def test_a_force_of_mortality_is_not_taken_for_a_chance(saved, heading):
+    with pytest.raises(InputError, match="not mortality rates"):
+        read_mortality(saved(f"age,{heading}\n60,0.005\n61,0.006\n"))

@@ -22,7 +22,7 @@ _KINDS = {
     "improvement": r"improvements?|projection|(?<!salary_)scale",
     "another": r"terminations?|turnover|lapses?|withdrawals?|exits?|claim|incidence|recovery|adb"
     r"|remarriage|selection|persistency|retirement_rate|^salary|growth|^count|exposures?|force"
-    r"|expectancy|survival|^(survivors|deaths|population)$|^([ldmpet]|mu)_?x",
+    r"|expectancy|survival|^(survivors|deaths|population)$|^([ldmpet]|mu|μ)_?x|^mu$|^μ$|hazard",
     "mortality": r"mortality|death|\d*q_?x?|cso|life_table",
 }
 # No table of the last century has as many as this die in a year, between these ages.
