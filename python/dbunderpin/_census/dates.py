@@ -60,7 +60,8 @@ def _stated_orders(headers: Mapping[str, str], options: CensusOptions) -> dict[s
         for field, header in headers.items()
         if (order := _ORDER_IN_HEADER.search(header))
     }
-    return dict.fromkeys(headers, next(iter(stated.values()), None)) | stated
+    usual = next(iter(stated.values()), None)
+    return {field: stated.get(field, usual) for field in headers}
 
 
 def _looked_up(texts: pl.Series, dates: Reading) -> pl.Series:
