@@ -74,6 +74,10 @@ def test_a_last_member_with_gaps_is_not_taken_for_totals(read):
     assert read(CLEAN + "009,,,156000,81000\n", skip_invalid=True).rejected["id"].item() == "009"
 
 
+def test_a_footnote_may_spill_into_the_salaries(read):
+    assert read("id,salary,age,service\n1,5,40,1\n2,5,40,1\nSource: HR, July\n").members.height == 2
+
+
 def test_a_mapping_beats_a_known_name(read):
     text = "id,age,service,salary,next year\n1,40,10,100,110\n"
     assert read(text, columns={"salary": "next year"}).members["salary"].to_list() == [110]

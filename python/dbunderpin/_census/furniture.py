@@ -74,26 +74,33 @@ def _foot(table: pl.DataFrame, fields: list[str]) -> list[str]:
 
     notes: list[str] = []
     for index in range(start, table.height):
-        note = _note(table.head(index - len(notes)), table.slice(index, 1), fields)
+        above, candidate = table.head(index - len(notes)), table.slice(index, 1)
+        note = _totals_note(above, candidate, fields) or _footnote(
+            above, table.row(index, named=True)
+        )
         notes = [*notes, note] if note else []
     return notes
 
 
-def _note(above: pl.DataFrame, candidate: pl.DataFrame, fields: list[str]) -> str | None:
-    """What a row is, unless it may be a member whose cells are missing."""
+def _totals_note(above: pl.DataFrame, candidate: pl.DataFrame, fields: list[str]) -> str | None:
+    """A note on a row of totals, unless it may be a member whose cells are missing."""
     row = candidate.row(0, named=True)
+    note = f"Row {row[ROW]} was taken as a row of totals."
     is_labelled = _has_total_label(row, fields)
     # Any label will do, such as "All members", on a sum of several salaries.
-    if is_labelled or _is_bare(row | {"id": None} if above.height > 1 else row, fields):
-        totals = f"Row {row[ROW]} was taken as a row of totals."
-        if str(row["salary"]).startswith(_SUMS) and _is_bare(row, fields):
-            return totals
-        if _adds_up(pl.concat([above, candidate])):
-            return f"{totals} Its salary agrees with the sum of the rows above."
-        if row["salary"] is not None and not str(row["salary"]).startswith(_SUMS):
-            totals += f" Its salary, {row['salary']}, is not the sum of the rows above."
-        # With a label and every other cell filled, it could be a member of that name.
-        return totals if is_labelled and None in _personal(row, fields) else None
+    if not (is_labelled or _is_bare(row | {"id": None} if above.height > 1 else row, fields)):
+        return None
+    if str(row["salary"]).startswith(_SUMS):
+        return note
+    if _adds_up(pl.concat([above, candidate])):
+        return f"{note} Its salary agrees with the sum of the rows above."
+    if row["salary"] is not None:
+        note += f" Its salary, {row['salary']}, is not the sum of the rows above."
+    # With a label and every other cell filled, it could be a member of that name.
+    return note if is_labelled and None in _personal(row, fields) else None
+
+
+def _footnote(above: pl.DataFrame, row: Mapping[str, Any]) -> str | None:
     words = _words_alone(row)
     stands_apart = row[ROW] > above[ROW][-1] + 1
     if _REMARK.fullmatch(words) or (stands_apart and " " in words):
