@@ -26,6 +26,7 @@ SAVED_AS = {
     "blank lines first": "\n\r\n" + CLEAN,
     "blank rows": CLEAN.replace("\nZ", "\n\n ,,,,\nZ") + "\n,,,,\n",
     "header on each page": CLEAN.replace("\nZ", "\n" + HEADER + "Z"),
+    "header respelt": CLEAN.replace("\nZ", "\nID,AGE,yos,SAL,Balance\nZ"),
     "totals": CLEAN + "Total,,,156300.5,81000\n",
     "totals with averages": CLEAN + "\nGrand total:,50.5,20.25,156300.5,81000\n",
     "totals with no label": CLEAN + ",,,156300.5,81000\n",
@@ -76,6 +77,20 @@ def test_a_last_member_with_gaps_is_not_taken_for_totals(read):
 
 def test_a_footnote_may_spill_into_the_salaries(read):
     assert read("id,salary,age,service\n1,5,40,1\n2,5,40,1\nSource: HR, July\n").members.height == 2
+
+
+@pytest.mark.parametrize(
+    "second",
+    [
+        "id,age,balance,salary,service",
+        "ID,Age,Service,Balance,Salary",
+        "id,age,Service (months),salary,balance",
+        "id,age,service,salary,",
+    ],
+)
+def test_a_second_table_with_other_columns_is_refused(read, second):
+    with pytest.raises(InputError, match="row 5 is a second header"):
+        read(f"{CLEAN}\n{second}\n9,40,7,20,30\n", skip_invalid=True)
 
 
 def test_a_mapping_beats_a_known_name(read):

@@ -10,7 +10,7 @@ import polars as pl
 
 from dbunderpin._census.cells import NUMBER_FIELDS, ROW, Cells
 from dbunderpin._census.faults import counted
-from dbunderpin._census.headers import is_harmless_unit
+from dbunderpin._census.headers import is_harmless_unit, is_like_a_header, says_the_same
 from dbunderpin._census.numbers import readings
 from dbunderpin._errors import InputError
 from dbunderpin._inputs.base import shown
@@ -18,6 +18,8 @@ from dbunderpin._inputs.base import shown
 TOTAL = r"(?i)^(?:(?:grand|sub|plan|overall)[- ]?)?(?:totals?|sum|summe|gesamt|average)(?:$|[ :(])"
 
 _LONGEST_FOOT = 50
+_MOST_HEADERS = 200
+_WORDS = r"^(?:[^0-9]+$|[\p{L} ]{3})"
 _REMARK = re.compile(r"[#*(`].*|.*: .*|end of .*|[-=_ ]{3,}", re.IGNORECASE | re.DOTALL)
 _SCALED = r"(?i)month|week|day|hour|thousand|million|^\W*(?:000s?|k)\W*$"
 _SUMS = ("=SUM(", "=SUBTOTAL(")
@@ -31,16 +33,41 @@ def only_members(cells: Cells) -> tuple[Cells, list[str]]:
     if table["id"].has_nulls():
         table = table.filter(~is_blank)
     if table["id"].dtype == table["salary"].dtype == pl.String:
-        repeats = table["id"].eq_missing(cells.headers["id"])
-        repeats &= table["salary"].eq_missing(cells.headers["salary"])
-        if repeats.any():
-            notes.append(f"The header is repeated in {counted(int(repeats.sum()), 'row')}.")
-            table = table.filter(~repeats)
+        repeats = _repeated_headers(table, cells)
+        if repeats:
+            notes.append(f"The header is repeated in {counted(len(repeats), 'row')}.")
+            table = table.filter(~pl.col(ROW).is_in(repeats))
     if table.height and _is_row_of_units(table.row(0, named=True), cells):
         notes.append(f"Row {table[ROW][0]} was taken as a row of units.")
         table = table.slice(1)
     foot_notes = _foot(table, list(cells.headers))
     return replace(cells, table=table.head(table.height - len(foot_notes))), notes + foot_notes
+
+
+def _repeated_headers(table: pl.DataFrame, cells: Cells) -> list[int]:
+    """Their rows. One that differs is refused, since the rows below it would be misread."""
+    fields = [field for field in cells.headers if table[field].dtype == pl.String]
+    wordy = table.filter(pl.col("salary").is_not_null())
+    for field in dict.fromkeys(["salary", *fields]):
+        cell = pl.col(field)
+        wordy = wordy.filter(
+            cell.is_null() | cell.is_in(cells.header_row) | cell.str.contains(_WORDS)
+        )
+    repeats = []
+    for *texts, rows in (
+        wordy.group_by(fields, maintain_order=True).agg(ROW).head(_MOST_HEADERS).rows()
+    ):
+        said = {field: text or "" for field, text in zip(fields, texts, strict=True)}
+        changed = [f for f, text in said.items() if not says_the_same(f, cells.headers[f], text)]
+        if not changed:
+            repeats += rows
+        elif is_like_a_header(list(said.values()), cells.headers):
+            raise InputError(
+                f"{cells.source}: row {rows[0]} is a second header, with "
+                f"{shown(said[changed[0]])} where the first has {shown(cells.headers[changed[0]])}. "
+                "Give all the members the same columns, or put each table in its own file."
+            )
+    return repeats
 
 
 def _is_row_of_units(row: Mapping[str, Any], cells: Cells) -> bool:

@@ -103,6 +103,17 @@ def is_harmless_unit(cell: str) -> bool:
     return bool(re.fullmatch(_HARMLESS_UNIT, _key(cell)))
 
 
+def says_the_same(field: str, header: str, cell: str) -> bool:
+    """Whether a cell is a field's header over again, or another of the field's names."""
+    return _key(cell) == _key(header) or bool(_best_matches(field, {0: _key(cell)}))
+
+
+def is_like_a_header(cells: Sequence[str], headers: Mapping[str, str]) -> bool:
+    """Whether several of a row's cells name census columns, in any order."""
+    named = _candidates(cells, {}).keys() | {field for field in headers if headers[field] in cells}
+    return len(named) > 1
+
+
 def _candidates(cells: Sequence[str], mapped: Mapping[str, str]) -> dict[str, list[int]]:
     keys = {place: _key(cell) for place, cell in enumerate(cells) if cell}
     found = {
