@@ -22,6 +22,7 @@ SAVED_AS = {
     "padded quotes": HEADER + '"007", 40, 10.5, "52,300.50", 81000\nZoë, 61, 30, "104,000", 0\n',
     "zeros kept from excel": CLEAN.replace("007", '="007"'),
     "title": "Members, as at 1 July\nPrepared by payroll\n\n" + CLEAN,
+    "header on two rows": "Monthly return,,Years of,Annual,Account\n" + CLEAN,
     "units": CLEAN.replace(HEADER, HEADER + ",years,(years),$,-\n"),
     "blank lines first": "\n\r\n" + CLEAN,
     "blank rows": CLEAN.replace("\nZ", "\n\n ,,,,\nZ") + "\n,,,,\n",
@@ -91,6 +92,12 @@ def test_a_footnote_may_spill_into_the_salaries(read):
 def test_a_second_table_with_other_columns_is_refused(read, second):
     with pytest.raises(InputError, match="row 5 is a second header"):
         read(f"{CLEAN}\n{second}\n9,40,7,20,30\n", skip_invalid=True)
+
+
+@pytest.mark.parametrize("upper", [",,Months of,,", "Member,,Years of,Monthly,Account", ",,,,$000"])
+def test_a_unit_in_the_upper_half_of_a_header_is_not_overlooked(read, upper):
+    with pytest.raises(InputError, match=r"above .* Give times in years"):
+        read(f"{upper}\n{CLEAN}")
 
 
 def test_a_mapping_beats_a_known_name(read):

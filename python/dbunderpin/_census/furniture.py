@@ -10,7 +10,12 @@ import polars as pl
 
 from dbunderpin._census.cells import NUMBER_FIELDS, ROW, Cells
 from dbunderpin._census.faults import counted
-from dbunderpin._census.headers import is_harmless_unit, is_like_a_header, says_the_same
+from dbunderpin._census.headers import (
+    USUAL_UNITS,
+    is_harmless_unit,
+    is_like_a_header,
+    says_the_same,
+)
 from dbunderpin._census.numbers import readings
 from dbunderpin._errors import InputError
 from dbunderpin._inputs.base import shown
@@ -81,7 +86,7 @@ def _is_row_of_units(row: Mapping[str, Any], cells: Cells) -> bool:
         if field in NUMBER_FIELDS and re.search(_SCALED, unit):
             raise InputError(
                 f"{cells.source}: row {row[ROW]} gives {cells.headers[field]} in {shown(unit)}. "
-                "Give times in years and money in whole units, with salaries for a year."
+                f"{USUAL_UNITS}"
             )
     return all(is_harmless_unit(unit) for unit in units.values())
 

@@ -4,12 +4,14 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
+from dbunderpin._census.cells import NUMBER_FIELDS
 from dbunderpin._census.faults import WHERE_OPTIONS_GO
 from dbunderpin._errors import InputError, suggestion
 from dbunderpin._inputs.base import shown
 from dbunderpin._readers.spelling import heading
 
 ROWS_TO_SEARCH = 200
+USUAL_UNITS = "Give times in years and money in whole units, with salaries for a year."
 
 # Headers are compared without case, spaces or punctuation.
 _ALIASES = {
@@ -36,6 +38,7 @@ _HARMLESS_UNIT = (
     r"((in)?(years|yrs)|annual|pa|peryear|perannum|usd|gbp|eur|cad|aud|nzd|chf|mf|fm"
     r"|ddmmyy(yy)?|mmddyy(yy)?|yyyymmdd)?"
 )
+_OTHER_UNIT = r"(month|week|dai|hour)ly|(in|per)?(months?|weeks?|days?|hours?|thousands|000s?)(of)?"
 _NEEDED = (
     ("id",),
     ("age", "date_of_birth", "years_to_retirement"),
@@ -52,6 +55,8 @@ class Header:
     index: int
     cells: Sequence[str]
     candidates: Mapping[str, Sequence[int]]
+    above: Sequence[str] = ()
+    """The row before, which may be the upper half of the header."""
 
     @property
     def missing(self) -> list[tuple[str, ...]]:
@@ -63,7 +68,7 @@ def likeliest_header(rows: Sequence[Sequence[str]], mapped: Mapping[str, str]) -
     """The first row that names the most of a census's columns."""
     best = Header(0, [], {})
     for index, cells in enumerate(rows[:ROWS_TO_SEARCH]):
-        header = Header(index, cells, _candidates(cells, mapped))
+        header = Header(index, cells, _candidates(cells, mapped), rows[index - 1] if index else ())
         if not header.missing:
             return header
         if len(header.candidates) > len(best.candidates) or not any(best.cells):
@@ -95,7 +100,18 @@ def places(header: Header, mapped: Mapping[str, str], source: str) -> dict[str, 
                 f"in the option columns, as in {field} = {shown(header.cells[found[0]])}. "
                 f"{WHERE_OPTIONS_GO}"
             )
-    return {field: found[0] for field, found in header.candidates.items()}
+    chosen = {field: found[0] for field, found in header.candidates.items()}
+    _check_units_above(header, chosen, source)
+    return chosen
+
+
+def _check_units_above(header: Header, chosen: Mapping[str, int], source: str) -> None:
+    for field, place in chosen.items():
+        upper = header.above[place] if place < len(header.above) else ""
+        if field in NUMBER_FIELDS and re.fullmatch(_OTHER_UNIT, _key(upper)):
+            raise InputError(
+                f"{source} has {shown(upper)} above {shown(header.cells[place])}. {USUAL_UNITS}"
+            )
 
 
 def is_harmless_unit(cell: str) -> bool:
