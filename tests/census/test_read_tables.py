@@ -37,6 +37,11 @@ def test_a_workbook_mixes_stored_numbers_with_text(workbook):
     assert dbu.read_census(path, valuation_date=TODAY).members.rows() == MEMBERS
 
 
+def test_a_sheet_with_only_a_header_is_no_rival(workbook):
+    path = workbook(Template=[HEADER], Data=[HEADER, *ROWS], Leavers=[HEADER])
+    assert dbu.read_census(path, valuation_date=TODAY).members.rows() == MEMBERS
+
+
 def test_several_sheets_of_members_need_a_choice(workbook):
     path = workbook(Old=[HEADER, ROWS[0]], New=[HEADER, *ROWS])
     with pytest.raises(InputError, match=r"more than one sheet: 'Old' and 'New'.*option sheet"):

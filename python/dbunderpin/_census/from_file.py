@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 
 import polars as pl
 
@@ -38,6 +39,17 @@ MOST_COLUMNS = 2000
 _PARQUET_MARK = b"PAR1"
 _SPARE_COLUMNS = 3
 _NO_NUMBER = "^(?:true|false|=)"
+
+
+class _Sheet(NamedTuple):
+    name: str
+    text: pl.DataFrame
+    header: Header
+
+    @property
+    def gaps(self) -> tuple[int, bool]:
+        """How many columns it lacks, and whether it lacks rows, as a template does."""
+        return len(self.header.missing), self.header.index + 1 >= self.text.height
 
 
 def file_cells(path: Path, options: CensusOptions) -> Cells:
@@ -95,24 +107,22 @@ def _overwritten(text: pl.DataFrame, cells: Places, first_column: int) -> pl.Dat
     )
 
 
-def _census_sheet(
-    book: Workbook, path: Path, options: CensusOptions
-) -> tuple[str, pl.DataFrame, Header]:
-    """The sheet that is asked for, or else the only one with a census's header."""
+def _census_sheet(book: Workbook, path: Path, options: CensusOptions) -> _Sheet:
+    """The sheet that is asked for, or else the only one with members under a census's header."""
     names = book.sheet_names if options.sheet is None else [book.sheet_name(options.sheet)]
-    best: tuple[str, pl.DataFrame, Header] | None = None
+    best: _Sheet | None = None
     for name in names:
         (text,), _ = book.cells(name, "string")
         _check_size(path, text.height, text.width)
         top = [[(cell or "").strip() for cell in row] for row in text.head(ROWS_TO_SEARCH).rows()]
-        header = likeliest_header(top, options.columns)
-        if best and not best[2].missing and not header.missing:
+        sheet = _Sheet(name, text, likeliest_header(top, options.columns))
+        if best and not any(best.gaps) and not any(sheet.gaps):
             raise InputError(
-                f"{path} has members on more than one sheet: {best[0]!r} and {name!r}. "
-                f"Choose with the option sheet, as in sheet = {best[0]!r}. {WHERE_OPTIONS_GO}"
+                f"{path} has members on more than one sheet: {best.name!r} and {name!r}. "
+                f"Choose with the option sheet, as in sheet = {best.name!r}. {WHERE_OPTIONS_GO}"
             )
-        if not best or len(header.missing) < len(best[2].missing):
-            best = name, text, header
+        if not best or sheet.gaps < best.gaps:
+            best = sheet
     if not best:
         raise InputError(f"{path} has no sheet of cells. Check that it is the right file.")
     return best
