@@ -137,8 +137,9 @@ def test_a_wrong_option_is_refused(read, options, message):
         read(CLEAN, **options)
 
 
-def test_sex_and_count_are_optional_columns(read):
-    text = "id,age,yos,sal,Gender,Head count\n1,40,1,9,female,3\n2,40,1,9,m,2.5\n3,40,1,9,,0\n"
+@pytest.mark.parametrize("count", ["Head count", "No. of employees"])
+def test_sex_and_count_are_optional_columns(read, count):
+    text = f"id,age,yos,sal,Gender,{count}\n1,40,1,9,female,3\n2,40,1,9,m,2.5\n3,40,1,9,,0\n"
     members = read(text).members
     assert members.select("sex", "count").rows() == [("F", 3), ("M", 2.5), (None, 0)]
     assert members["balance"].null_count() == 3

@@ -27,7 +27,8 @@ _ALIASES = {
     "balance": r"(current|dc)?(account|acct|fund)?(balance|bal)|(dc)?(account|fund|pot)value"
     r"|dc(account|fund|pot)",
     "sex": r"sex|gender",
-    "count": r"(head|member)?count|lives|(number|no)of(members|lives)|members|weighting",
+    "count": r"(head|member)?count|lives|members|weighting"
+    r"|(number|no)of(members|lives|employees|participants)",
 }
 FIELDS = tuple(_ALIASES)
 # These often head a name or a count of rows, so they serve only where nothing else does.
