@@ -7,6 +7,8 @@ import polars as pl
 from dbunderpin._valuing.results import AMOUNTS
 
 BAND_YEARS = 5
+SPONSORS_ORDER = ("guarantee_cost", "cost", "option_value", "db_cost", "dc_cost")
+"""The amounts in the order in which totals are shown."""
 
 
 @dataclass(frozen=True)

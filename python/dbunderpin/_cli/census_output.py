@@ -6,7 +6,7 @@ from dbunderpin._census import faults
 from dbunderpin._census.faults import counted
 from dbunderpin._census.run import Run
 from dbunderpin._census.screen import Intake
-from dbunderpin._census.totals import tally_of
+from dbunderpin._census.totals import SPONSORS_ORDER, tally_of
 from dbunderpin._census.valuing import Workers
 from dbunderpin._cli.options import Format
 from dbunderpin._errors import InputError
@@ -14,16 +14,15 @@ from dbunderpin._outputs import workbook
 from dbunderpin._outputs.census_sheets import further_sheets, results_sheet
 from dbunderpin._outputs.figures import Figures
 from dbunderpin._outputs.records import csv_text, json_text
-from dbunderpin._outputs.results import is_workbook, write_results
+from dbunderpin._outputs.results import names_a_workbook, write_results
 from dbunderpin._outputs.terminal import Column, notify, print_table, say
 
 _MOST_FAULTS_BESIDE_A_WORKBOOK = 20
-_AMOUNTS = ("guarantee_cost", "cost", "option_value", "db_cost", "dc_cost")
 
 
 def keeps_record(out: Path | None, report: Path | None) -> bool:
     """Whether any output lists the inputs."""
-    return report is not None or (out is not None and is_workbook(out))
+    return report is not None or (out is not None and names_a_workbook(out))
 
 
 def tell_of_intake(intake: Intake, out: Path | None) -> None:
@@ -32,7 +31,7 @@ def tell_of_intake(intake: Intake, out: Path | None) -> None:
         notify(f"note: {note}")
     anyone_left = tally_of(intake.members).head_count > 0
     if rejected := intake.left_out.height:
-        in_workbook = out and is_workbook(out) and anyone_left
+        in_workbook = out and names_a_workbook(out) and anyone_left
         listed = (
             intake.faults.head(_MOST_FAULTS_BESIDE_A_WORKBOOK) if in_workbook else intake.faults
         )
@@ -47,9 +46,9 @@ def tell_of_intake(intake: Intake, out: Path | None) -> None:
 
 def save_results(run: Run, path: Path) -> None:
     """Writes each member's results."""
-    write_results(path, results_sheet(run), further_sheets(run) if is_workbook(path) else [])
+    write_results(path, results_sheet(run), further_sheets(run) if names_a_workbook(path) else [])
     notify(f"Wrote {path}")
-    if is_workbook(path) and run.valued.height > workbook.ROWS_PER_SHEET:
+    if names_a_workbook(path) and run.valued.height > workbook.ROWS_PER_SHEET:
         notify(
             f"note: A sheet holds {workbook.ROWS_PER_SHEET:,} members, so the results run on "
             "into the sheet Results 2, and further if need be."
@@ -76,7 +75,7 @@ def print_totals(run: Run, output_format: Format) -> None:
 
 def _print_table(run: Run) -> None:
     totals, figures = run.totals, Figures(run.totals.payroll)
-    amounts = [getattr(totals, name) for name in _AMOUNTS]
+    amounts = [getattr(totals, name) for name in SPONSORS_ORDER]
     say(
         f"{run.terms.plan.design}, {figures.heads(totals.head_count)} "
         f"member{'' if totals.head_count == 1 else 's'}, payroll {figures.money(totals.payroll)}",
@@ -84,7 +83,7 @@ def _print_table(run: Run) -> None:
     )
     say()
     columns = [
-        Column("", _AMOUNTS, "left"),
+        Column("", SPONSORS_ORDER, "left"),
         Column("total", [figures.money(amount) for amount in amounts]),
         Column("of payroll", [figures.share(amount) for amount in amounts]),
     ]

@@ -4,6 +4,7 @@ import polars as pl
 
 from dbunderpin._census.faults import one_per_row
 from dbunderpin._census.run import Run
+from dbunderpin._census.totals import SPONSORS_ORDER
 from dbunderpin._census.valuing import results_of
 from dbunderpin._outputs.digits import supported_decimals
 from dbunderpin._outputs.terminal import inert
@@ -39,7 +40,7 @@ def _totals(run: Run) -> pl.DataFrame:
     totals = vars(run.totals)
     rows = [
         {"item": name, "amount": totals[name], "share_of_payroll": totals[name] / totals["payroll"]}
-        for name in ("guarantee_cost", "cost", "option_value", "db_cost", "dc_cost", "error")
+        for name in (*SPONSORS_ORDER, "error")
     ]
     rows.append({"item": "members who should switch now", "number": totals["switch_now"]})
     for stage, tally in run.reconciliation.items():

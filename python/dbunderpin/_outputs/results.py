@@ -24,7 +24,7 @@ def check_results_name(path: Path) -> None:
         )
 
 
-def is_workbook(path: Path) -> bool:
+def names_a_workbook(path: Path) -> bool:
     """Whether the file has room for more than one table."""
     return path.suffix.lower() == ".xlsx"
 
@@ -33,7 +33,7 @@ def write_results(path: Path, results: Sheet, further: Sequence[Sheet]) -> None:
     """Writes the results, and in a workbook the further sheets after them."""
     with replacing(path) as file:
         try:
-            if is_workbook(path):
+            if names_a_workbook(path):
                 # Excel would round an id of over 15 digits.
                 table = results.table.cast({"id": pl.String})
                 write_workbook(file, [Sheet(results.name, table, results.formats), *further])
