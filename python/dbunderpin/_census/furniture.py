@@ -51,28 +51,32 @@ def only_members(cells: Cells) -> tuple[Cells, list[str]]:
 
 def _repeated_headers(table: pl.DataFrame, cells: Cells) -> list[int]:
     """Their rows. One that differs is refused, since the rows below it would be misread."""
-    fields = [field for field in cells.headers if table[field].dtype == pl.String]
-    wordy = table.filter(pl.col("salary").is_not_null())
-    for field in dict.fromkeys(["salary", *fields]):
-        cell = pl.col(field)
-        wordy = wordy.filter(
-            cell.is_null() | cell.is_in(cells.header_row) | cell.str.contains(_WORDS)
-        )
-    repeats = []
-    for *texts, rows in (
-        wordy.group_by(fields, maintain_order=True).agg(ROW).head(_MOST_HEADERS).rows()
-    ):
-        said = {field: text or "" for field, text in zip(fields, texts, strict=True)}
-        changed = [f for f, text in said.items() if not says_the_same(f, cells.headers[f], text)]
+    headers, repeats = cells.headers, []
+    for said in _rows_of_words(table, cells):
+        rows = said.pop(ROW)
+        changed = [field for field in said if not says_the_same(field, headers[field], said[field])]
         if not changed:
             repeats += rows
-        elif is_like_a_header(list(said.values()), cells.headers):
+        elif is_like_a_header(list(said.values()), headers):
             raise InputError(
-                f"{cells.source}: row {rows[0]} is a second header, with "
-                f"{shown(said[changed[0]])} where the first has {shown(cells.headers[changed[0]])}. "
-                "Give all the members the same columns, or put each table in its own file."
+                f"{cells.source}: row {rows[0]} is a second header, with {shown(said[changed[0]])} "
+                f"where the first has {shown(headers[changed[0]])}. Give all the members the same "
+                "columns, or put each table in its own file."
             )
     return repeats
+
+
+def _rows_of_words(table: pl.DataFrame, cells: Cells) -> list[dict[str, Any]]:
+    """The different rows that hold no figure, each with a list of its places under ROW."""
+    fields = [field for field in cells.headers if table[field].dtype == pl.String]
+    # The salaries alone rule out nearly every row, so they go first.
+    for field in ("salary", *fields):
+        cell = pl.col(field)
+        table = table.filter(
+            cell.is_null() | cell.is_in(cells.header_row) | cell.str.contains(_WORDS)
+        )
+    rows = table.drop_nulls("salary").fill_null("").group_by(fields, maintain_order=True).agg(ROW)
+    return rows.head(_MOST_HEADERS).to_dicts()
 
 
 def _is_row_of_units(row: Mapping[str, Any], cells: Cells) -> bool:
