@@ -125,6 +125,7 @@ def test_a_header_in_doubt_is_refused(read, header, message):
     [
         ({"columns": {"salry": "Pay"}}, "Did you mean 'salary'"),
         ({"columns": {"balance": "balanse"}}, "no column 'balanse'.*Did you mean 'balance'"),
+        ({"columns": {"salary": "pay", "balance": "pay"}}, "'pay' for two census columns"),
         ({"columns": ["salary"]}, "not a mapping"),
         ({"sheet": "Members"}, "not a workbook"),
         ({"decimal": ";"}, "decimal = ';'"),

@@ -31,7 +31,7 @@ class CensusOptions(Input):
             return {}
         if not isinstance(columns, Mapping):
             raise ValueError(f"is not a mapping. {remedy}")
-        by_field = {}
+        by_field: dict[str, str] = {}
         for key, value in columns.items():
             if not (isinstance(key, str) and isinstance(value, str)):
                 raise ValueError(f"holds something other than names. {remedy}")
@@ -43,5 +43,7 @@ class CensusOptions(Input):
                 )
             if field in by_field:
                 raise ValueError(f"gives {field} twice. Keep one.")
+            if header in by_field.values():
+                raise ValueError(f"gives {header!r} for two census columns. Give each its own.")
             by_field[field] = header
         return by_field
