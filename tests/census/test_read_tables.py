@@ -9,6 +9,7 @@ import openpyxl
 import pandas as pd
 import polars as pl
 import pytest
+import xlsxwriter
 from polars.testing import assert_frame_equal
 
 import dbunderpin as dbu
@@ -40,6 +41,14 @@ def test_a_workbook_mixes_stored_numbers_with_text(workbook):
 def test_a_sheet_with_only_a_header_is_no_rival(workbook):
     path = workbook(Template=[HEADER], Data=[HEADER, *ROWS], Leavers=[HEADER])
     assert dbu.read_census(path, valuation_date=TODAY).members.rows() == MEMBERS
+
+
+def test_serial_dates_follow_the_workbooks_own_calendar(tmp_path):
+    with xlsxwriter.Workbook(path := tmp_path / "mac.xlsx", {"date_1904": True}) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row("A1", HEADER)
+        sheet.write_row("A2", [1, date(1980, 3, 14), 1, 5, 0])  # With no format, it shows 27832.
+    assert dbu.read_census(path, valuation_date=TODAY).members["age"].item() == 42.25
 
 
 def test_several_sheets_of_members_need_a_choice(workbook):

@@ -1,9 +1,12 @@
 """A census's cells as they were found, in one shape whatever they came from."""
 
+import datetime
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import polars as pl
+
+from dbunderpin._readers.spelling import EXCEL_EPOCH
 
 NUMBER_FIELDS = ("age", "years_to_retirement", "service", "salary", "balance", "count")
 DATE_FIELDS = ("date_of_birth", "hire_date")
@@ -32,6 +35,8 @@ class Cells:
     comma_separated: bool = False
     ragged_rows: pl.Series | None = None
     """The rows of a text file that have gained or lost a cell, so that others may have moved."""
+    epoch: datetime.date = EXCEL_EPOCH
+    """The day that serial dates count from."""
 
     @property
     def headers(self) -> dict[str, str]:

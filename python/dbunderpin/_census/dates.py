@@ -12,7 +12,7 @@ from dbunderpin._census.faults import WHERE_OPTIONS_GO
 from dbunderpin._census.options import CensusOptions
 from dbunderpin._errors import InputError
 from dbunderpin._inputs.base import shown
-from dbunderpin._readers.spelling import EXCEL_EPOCH, clean, parse_date
+from dbunderpin._readers.spelling import clean, parse_date
 
 _TWO_DIGIT_YEAR = re.compile(r"(\D*\d{1,2}\D+(?:\d{1,2}\D+)?)(\d\d)((?:[ T]\d{1,2}:.*)?)")
 _ORDER_IN_HEADER = re.compile(r"(?:(dd\W?mm)|mm\W?dd)\W?yy", re.IGNORECASE)
@@ -37,7 +37,7 @@ def read_dates(cells: Cells, options: CensusOptions) -> dict[str, pl.Series]:
     def reading(day_first: bool | None) -> Reading:
         if day_first is None:
             return _settled(reading(True), reading(False), cells)
-        return {text: _date(full, day_first) for text, full in in_full.items()}
+        return {text: _date(full, day_first, cells.epoch) for text, full in in_full.items()}
 
     orders = _stated_orders({field: cells.headers[field] for field in fields}, options)
     return {field: _looked_up(cells.table[field], reading(orders[field])) for field in fields}
@@ -86,10 +86,10 @@ def _in_full(text: str, cells: Cells, options: CensusOptions) -> str:
     return f"{parts[1]}{start + (int(parts[2]) - start) % 100}{parts[3]}"
 
 
-def _date(cell: str, day_first: bool) -> datetime.date | None:
+def _date(cell: str, day_first: bool, epoch: datetime.date) -> datetime.date | None:
     if serial := _SERIAL.fullmatch(cell):
         days = int(serial[1])
-        return EXCEL_EPOCH + datetime.timedelta(days) if days >= _FIRST_SERIAL else None
+        return epoch + datetime.timedelta(days) if days >= _FIRST_SERIAL else None
     return parse_date(cell, day_first=day_first)
 
 

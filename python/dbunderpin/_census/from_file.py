@@ -94,7 +94,7 @@ def _workbook_cells(content: bytes, path: Path, options: CensusOptions) -> Cells
         if field in NUMBER_FIELDS
     ]
     table = text.select(*_selection(text.columns, found, text.width), *stored)
-    return Cells(source, header.cells, found, _below(header, table, first_row=1))
+    return Cells(source, header.cells, found, _below(header, table, first_row=1), epoch=book.epoch)
 
 
 def _overwritten(text: pl.DataFrame, cells: Places, first_column: int) -> pl.DataFrame:

@@ -1,5 +1,6 @@
 """Opens an Excel workbook, after checking that it will fit in memory."""
 
+import datetime
 import io
 import posixpath
 import zipfile
@@ -13,6 +14,7 @@ from dbunderpin._errors import InputError, suggestion
 from dbunderpin._inputs.base import shown
 from dbunderpin._readers import xlsx
 from dbunderpin._readers.files import MEGABYTE, to_utf8
+from dbunderpin._readers.spelling import EXCEL_EPOCH
 from dbunderpin._readers.xml_tree import Element, parse_xml
 
 if TYPE_CHECKING:
@@ -20,6 +22,8 @@ if TYPE_CHECKING:
 
 _XLSX_MARK = b"PK\x03\x04"
 _XLS_MARK = b"\xd0\xcf\x11\xe0"
+_MAC_EPOCH = datetime.date(1904, 1, 1)
+_SETTINGS = "xl/workbook.xml"
 _STYLES = "xl/styles.xml"
 _DAMAGED_ARCHIVE = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
 
@@ -41,15 +45,22 @@ class Workbook:
         self._string_sizes: list[int] = []
         self._archive: zipfile.ZipFile | None = None
         self._parts: dict[str, str] = {}
+        self._settings = b""
         with self._explaining_damage():
             if content.startswith(_XLSX_MARK):
                 self._archive = zipfile.ZipFile(io.BytesIO(content))
                 self._check_archive(self._archive)
                 self._parts = self._sheet_parts(self._archive)
+                self._settings = self._archive.read(_SETTINGS)
             self._reader = fastexcel.read_excel(content)
         self.sheet_names = [
             name for name in self._reader.sheet_names if "chart" not in self._parts.get(name, "")
         ]
+
+    @property
+    def epoch(self) -> datetime.date:
+        """The day whose serial number is 0."""
+        return _MAC_EPOCH if xlsx.counts_from_1904(self._settings) else EXCEL_EPOCH
 
     def sheet_name(self, sheet: str | int) -> str:
         """The name of a sheet that is given by name, in any case, or by position from 1."""
@@ -79,7 +90,7 @@ class Workbook:
         if self._archive is None:
             return {}
         with self._explaining_damage(), self._archive.open(self._parts[name]) as part:
-            is_unworked = xlsx.awaits_calculation(self._archive.read("xl/workbook.xml"))
+            is_unworked = xlsx.awaits_calculation(self._settings)
             return xlsx.cells_without_values(part, zero_is_stand_in=is_unworked)
 
     def padded_numbers(self, name: str, column: int) -> xlsx.Places:
@@ -91,7 +102,7 @@ class Workbook:
             return xlsx.padded_numbers(part, column, codes) if codes else {}
 
     def _check_archive(self, archive: zipfile.ZipFile) -> None:
-        if "xl/workbook.xml" not in archive.namelist():
+        if _SETTINGS not in archive.namelist():
             raise InputError(f"{self._path} is not an .xlsx or .xls workbook. Save it as one.")
         self._check_unpacked(sum(part.file_size for part in archive.infolist()))
         # Python stops at a part's stated size and then fails its checksum, so none can hide more.
@@ -134,7 +145,7 @@ class Workbook:
             text = to_utf8(archive.read(part), self._path)
             return parse_xml(text, f"{self._path}, {part}").all(*tags)
 
-        sheets = listed("xl/workbook.xml", "sheets", "sheet")
+        sheets = listed(_SETTINGS, "sheets", "sheet")
         links = listed("xl/_rels/workbook.xml.rels", "Relationship")
         paths = {
             link.attributes["Id"]: posixpath.join("/xl", link.attributes["Target"])[1:]

@@ -19,6 +19,7 @@ _FORMULA = rb'<c r="([A-Z]+)(\d+)"(?![^<>]* t="str")[^<>]*><f[^<>]*>([^<>]*)</f>
 _NO_RESULT = re.compile(_FORMULA + rb"(?:<v ?/>|<v></v>)?</c>")
 _NO_RESULT_OR_ZERO = re.compile(_FORMULA + rb"(?:<v ?/>|<v>0?</v>)?</c>")
 _RECALCULATES = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
+_COUNTS_FROM_1904 = re.compile(rb'date1904="(?:1|true)"')
 _UNPLACED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s>/])(?![^<>]*\br=)")
 _ROW = re.compile(rb"<(?:\w+:)?row\b(?:[^<>]*?\br=.(\d{1,12}))?")
 _STRING_COUNT = re.compile(rb"uniqueCount\s*=\s*.(\d+)")
@@ -55,6 +56,11 @@ def size_of_text(sheet: IO[bytes], sizes: Sequence[int]) -> int:
 def awaits_calculation(workbook: bytes) -> bool:
     """Whether the program that wrote the file left its formulas for Excel to work out."""
     return bool(_RECALCULATES.search(workbook))
+
+
+def counts_from_1904(workbook: bytes) -> bool:
+    """Whether its serial dates are those of early Excel for the Mac."""
+    return bool(_COUNTS_FROM_1904.search(workbook))
 
 
 def cells_without_values(sheet: IO[bytes], *, zero_is_stand_in: bool) -> Places:
