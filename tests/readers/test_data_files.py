@@ -135,6 +135,8 @@ def test_several_sheets_need_a_choice(workbook, saved):
     assert read(path, sheet="new") == read(path, sheet=2) == VALUES
     with pytest.raises(InputError, match="has no sheet = 'Nw'"):
         read(path, sheet="Nw")
+    with pytest.raises(InputError, match="Positions count from 1"):
+        read(path, sheet=0)
     with pytest.raises(InputError, match="is not a workbook"):
         read(saved(PLAIN), sheet="New")
 

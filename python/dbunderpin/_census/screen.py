@@ -165,8 +165,8 @@ class Screen:
     def _flag_range(self, field: str, numbers: pl.Series) -> None:
         limits = _RANGES[field]
         outside = ~numbers.is_between(limits.low, limits.high)
-        span = "above 0 and at most" if limits.low else "from 0 to"
-        self.flag(field, outside, f"is out of range: {field} must be {span} {limits.high:g}.")
+        span = f"from {limits.low:g} to {limits.high:g}"
+        self.flag(field, outside, f"is out of range: {field} must be {span}.")
 
     def _add_years_from_dates(self, columns: dict[str, pl.Series], options: CensusOptions) -> None:
         dates = read_dates(self._cells, options)

@@ -70,6 +70,8 @@ class Workbook:
         if type(sheet) is int and 1 <= sheet <= len(self.sheet_names):
             return self.sheet_names[sheet - 1]
         remedy = suggestion(str(sheet), self.sheet_names)
+        if type(sheet) is int:
+            remedy = f"Positions count from 1. {remedy}"
         raise InputError(f"{self._path} has no sheet = {shown(sheet)}. {remedy}")
 
     def cells(self, name: str, *dtypes: Any) -> tuple[list["pl.DataFrame"], int]:
