@@ -98,6 +98,13 @@ class Market:
         fading = np.exp(-self.risks.mean_reversion * np.maximum(time - self.times[1:], 0))
         return self.ended_by(time) * fading[:, None] * self.roots[:, RATE]
 
+    def rate_over_forward(self, variates):
+        """The short rate less today's forward rate, at the date that the variates reach."""
+        seen = variates.shape[1]
+        time = self.dates[seen]
+        convexity = (self.risks.rate_volatility * self.risks.duration(time)) ** 2 / 2
+        return convexity + np.tensordot(variates, self.rate_loadings(time)[:seen])
+
     def discount(self, time):
         """Fitted to the curve. A period's shock to the rate goes on adding to the integral."""
         after = self.risks.duration(np.maximum(time - self.times[1:], 0))[:, None]
@@ -105,6 +112,10 @@ class Market:
         return Lognormal.with_mean(
             self.career.discount(time), -1.0 * self.ended_by(time) * integral
         )
+
+    def usual_salary(self, time):
+        grows_at_rate = self.hedgeable and time > 0
+        return 1 / self.career.discount(time) if grows_at_rate else self.career.salary(time)
 
     def salary(self, time):
         own_risk = self.ended_by(time) * self.roots[:, SALARY]

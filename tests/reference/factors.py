@@ -115,7 +115,6 @@ class Valuer:
         durations = market.risks.duration(self.payment_dates - years)
         rate = market.rate_loadings(years)
         worth = self.payments * self.career.discount(self.payment_dates)
-        worth *= np.exp(-(durations**2) * np.sum(rate**2) / 2)
         amount = market.salary(years) * market.discount(years)
         return Lognormal.with_mean(1, amount.loadings - np.average(durations, weights=worth) * rate)
 
@@ -139,16 +138,23 @@ class Valuer:
                 variables = [
                     np.ones(paths),
                     1 / (1 + accounts[:, j] / unit / scale),
-                    np.tensordot(seen, market.rate_loadings(market.dates[j])[:j]),
-                    np.log(mean_of(self.averages[j], seen) / salaries[:, j]),
+                    market.rate_over_forward(seen),
+                    np.log(mean_of(self.averages[j], seen) / salaries[:, j] / self.usual_ratio(j)),
                 ]
-                gain = fitted(switch - cash, [switch, *cubic(variables)], chosen)
+                gain = fitted(switch - cash, cubic(variables), chosen)
                 cash = np.where(chosen & (gain >= 0), switch, cash)
             cash += claim
 
         holding, standard_error = mean_and_standard_error(cash)
         _, switch_now = self.payoffs(0, accounts[:1, 0], TODAY)
         return max(holding, switch_now[0]), standard_error
+
+    def usual_ratio(self, j):
+        """Of average to current salary, on the path with no shocks to salary or the rate."""
+        t, usual = self.market.dates[j], self.market.usual_salary
+        lags = self.career.period * np.arange(1, len(self.averages[j]) + 1)
+        shares = [share for share, _ in self.averages[j]]
+        return np.dot(shares, [usual(t - lag) for lag in lags]) / usual(t)
 
     def least_holding(self, j, account, variates):
         """Jensen's bound on the value of waiting a period."""
@@ -164,8 +170,13 @@ def cubic(variables):
     return [np.prod(triple, axis=0) for triple in combinations_with_replacement(variables, 3)]
 
 
-def fitted(targets, functions, chosen):
-    """The least-squares fit to the chosen paths, on every path."""
+def fitted(targets, functions, chosen, ridge=1e-12):
+    """The least-squares fit to the chosen paths, on every path.
+
+    The ridge settles what the paths do not determine. A second pass takes out most of its bias.
+    """
     columns = np.column_stack(functions)
-    columns /= np.linalg.norm(columns, axis=0) + 1e-300
-    return columns @ np.linalg.lstsq(columns[chosen], targets[chosen], rcond=1e-12)[0]
+    columns /= np.maximum(np.linalg.norm(columns[chosen], axis=0), 1e-100)
+    gram = columns[chosen].T @ columns[chosen] + ridge * np.eye(len(functions))
+    moments = targets[chosen] @ columns[chosen]
+    return columns @ np.linalg.solve(gram, moments + ridge * np.linalg.solve(gram, moments))

@@ -87,7 +87,14 @@ struct FactorSchedule {
 
 inline constexpr std::size_t max_factor_dates = 2'000;
 
-/// Throws std::invalid_argument unless the terms are finite, not negative and in time order.
+/// Beyond this, a few paths that no simulation draws would carry much of the value.
+inline constexpr double max_discount_deviation = 6;
+
+/// The standard deviation of log d, at the mean time of the bond's payments.
+double discount_deviation(const FactorSchedule& schedule);
+
+/// Throws std::invalid_argument unless the terms are finite, not negative and in time order, and
+/// the factors' spreads are within their limits.
 void validate(const FactorSchedule& schedule, std::span<const double> accounts = {});
 
 /// Today's values, in closed form.

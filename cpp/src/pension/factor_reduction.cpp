@@ -2,6 +2,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <sstream>
+#include <stdexcept>
 
 #include "pension/discrete_timing.hpp"
 #include "pension/reduction.hpp"
@@ -48,6 +50,17 @@ FactorDate terms_at(const Timeline& timeline, const WorkingRow& row, bool retiri
   return date;
 }
 
+void require_sampled(const FactorSchedule& schedule) {
+  const double excess = discount_deviation(schedule) / max_discount_deviation;
+  if (excess <= 1) return;
+  const double volatility = schedule.factors.rate_volatility;
+  std::ostringstream message;
+  message << "rate_volatility = " << volatility << " spreads the discount factors too widely to "
+          << "simulate over so many years. Use at most "
+          << std::floor(1e4 * volatility / excess) / 1e4 << ", or raise mean_reversion.";
+  throw std::invalid_argument(message.str());
+}
+
 }  // namespace
 
 bool has_factors(const Basis& basis) {
@@ -78,6 +91,7 @@ FactorSchedule factor_schedule_of(const Assumptions& assumptions, const Career& 
                                               date.stretches.push_back({end - start, volatility});
                                             });
   }
+  require_sampled(schedule);
   return schedule;
 }
 

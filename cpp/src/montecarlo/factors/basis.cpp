@@ -11,7 +11,6 @@
 namespace dbunderpin::factors {
 namespace {
 
-constexpr std::size_t account_knots = 12;
 constexpr std::size_t boundary_tangents = 4;
 /// Knots and tangents are placed from this many blocks of paths.
 constexpr std::size_t scouting_blocks = 16;
@@ -21,6 +20,11 @@ constexpr double least_spread = 1e-8;
 constexpr Linear one{.constant = 1};
 
 using Values = std::vector<double>;
+
+void add_multiple(Linear& sum, double multiple, const Linear& line) {
+  sum.constant += multiple * line.constant;
+  for (std::size_t k = 0; k < coordinate_count; ++k) sum.slopes[k] += multiple * line.slopes[k];
+}
 
 Values row_of(const lsm::Sample& sample, std::size_t row) {
   Values values;
@@ -87,23 +91,34 @@ Family puts_at(const Linear& log_strike, std::vector<Linear> factors) {
   return {put, std::move(factors), std::exp(log_strike.constant)};
 }
 
+Values knots_among(Values values, std::size_t inner_knots) {
+  std::ranges::sort(values);
+  Values knots;
+  for (std::size_t k = 0; k < inner_knots; ++k) {
+    // Equal shares would leave the tails, where the value has much of its shape, too few knots.
+    const double even = (static_cast<double>(k) + 0.5) / static_cast<double>(inner_knots);
+    const double rank = even * even * (3 - 2 * even) * static_cast<double>(values.size());
+    knots.push_back(values[static_cast<std::size_t>(rank)]);
+  }
+  // The spline is flat beyond its last knot, so that lies beyond the paths.
+  knots.push_back(2 * knots.back() - values[values.size() / 2]);
+  return knots;
+}
+
 /// Puts struck at quantiles of the account. They make a quadratic spline along it.
-void add_spline(const Stage& stage, const lsm::Sample& sample, const std::vector<Linear>& factors,
-                std::vector<Family>& basis) {
+void add_spline(const Stage& stage, const lsm::Sample& sample, std::size_t inner_knots,
+                const std::vector<Linear>& factors, std::vector<Family>& basis) {
   // The numeraire follows the index, but later strikes follow the average as far as it is fixed.
   Values moneyness = row_of(sample, log_account);
   const Values averages = row_of(sample, log_average);
   for (std::size_t i = 0; i < averages.size(); ++i) moneyness[i] -= stage.fixed_share * averages[i];
-  std::ranges::sort(moneyness);
 
-  for (std::size_t k = 0; k < account_knots; ++k) {
-    // Equal shares would leave the tails, where the value has much of its shape, too few knots.
-    const double even = (static_cast<double>(k) + 0.5) / account_knots;
-    const double rank = even * even * (3 - 2 * even) * static_cast<double>(moneyness.size());
-    Linear log_strike{.constant = moneyness[static_cast<std::size_t>(rank)]};
+  const Values knots = knots_among(std::move(moneyness), inner_knots);
+  for (std::size_t k = 0; k < knots.size(); ++k) {
+    Linear log_strike{.constant = knots[k]};
     log_strike.slopes[log_average] = stage.fixed_share;
     // The other coordinates change the spline's shape slowly, so every second knot serves them.
-    Family family = puts_at(log_strike, k % 2 == 1 ? factors : std::vector{one});
+    Family family = puts_at(log_strike, k % 2 == 0 ? factors : std::vector{one});
     add_multiple(family.factors.emplace_back(family.term.second), -1, log_strike);
     basis.push_back(std::move(family));
   }
@@ -178,14 +193,19 @@ void add_ramps(const lsm::Sample& sample, const std::vector<Axis>& axes,
   }
 }
 
-}  // namespace
-
-void add_multiple(Linear& sum, double multiple, const Linear& line) {
-  sum.constant += multiple * line.constant;
-  for (std::size_t k = 0; k < coordinate_count; ++k) sum.slopes[k] += multiple * line.slopes[k];
+double covariance_of(const Covariance& covariance, const Linear& first, const Linear& second) {
+  double total = 0;
+  for (std::size_t a = 0; a < coordinate_count; ++a) {
+    for (std::size_t b = 0; b < coordinate_count; ++b) {
+      total += first.slopes[a] * covariance[a][b] * second.slopes[b];
+    }
+  }
+  return total;
 }
 
-std::vector<Family> choose_basis(const Stage& stage, const lsm::Sample& sample) {
+}  // namespace
+
+std::vector<Family> choose_basis(const Stage& stage, const lsm::Sample& sample, std::size_t knots) {
   const std::vector<Axis> axes = axes_of(sample, stage.needs_account ? log_account : rate_gap);
   std::vector<Linear> factors{one};
   for (const Axis& axis : axes) {
@@ -194,9 +214,20 @@ std::vector<Family> choose_basis(const Stage& stage, const lsm::Sample& sample) 
   std::vector<Family> basis;
   add_cubic(factors, basis);
   for (const Linear& strike : stage.log_strikes) basis.push_back(puts_at(strike, factors));
-  if (stage.needs_account) add_spline(stage, sample, factors, basis);
+  if (stage.needs_account) add_spline(stage, sample, knots, factors, basis);
   if (stage.pricing.contract.can_stop) add_ramps(sample, axes, basis);
   return basis;
+}
+
+Term term_of(const Family& family, const double* coefficients, const Covariance& covariance) {
+  Term term = family.term;
+  for (const Linear& factor : family.factors) add_multiple(term.factor, *coefficients++, factor);
+  term.first_variance = covariance_of(covariance, term.first, term.first);
+  term.second_variance = covariance_of(covariance, term.second, term.second);
+  term.first_with_second = covariance_of(covariance, term.first, term.second);
+  term.factor_with_first = covariance_of(covariance, term.factor, term.first);
+  term.factor_with_second = covariance_of(covariance, term.factor, term.second);
+  return term;
 }
 
 BasisKernels basis_kernels() {

@@ -21,9 +21,10 @@ struct Family {
   double size = 1;
 };
 
-void add_multiple(Linear& sum, double multiple, const Linear& line);
+std::vector<Family> choose_basis(const Stage& stage, const lsm::Sample& sample, std::size_t knots);
 
-std::vector<Family> choose_basis(const Stage& stage, const lsm::Sample& sample);
+/// The family's functions, each times its coefficient, as one term.
+Term term_of(const Family& family, const double* coefficients, const Covariance& covariance);
 
 BasisKernels basis_kernels();
 

@@ -1,9 +1,9 @@
 #include "montecarlo/factors/factor_model.hpp"
 
 #include <algorithm>
-#include <cmath>
-#include <numbers>
+#include <iterator>
 
+#include "montecarlo/deal.hpp"
 #include "montecarlo/factors/fit.hpp"
 #include "montecarlo/rows.hpp"
 
@@ -11,8 +11,8 @@ namespace dbunderpin::factors {
 namespace {
 
 constexpr std::size_t ring_start = 3;
-/// The monomials of a cubic in three variables, and the payoff.
-constexpr std::size_t plain_functions = 21;
+/// The monomials of a cubic in three variables.
+constexpr std::size_t plain_functions = 20;
 
 }  // namespace
 
@@ -61,11 +61,7 @@ void FactorModel::open(std::size_t opening, double* state, double* scratch) cons
 
 void FactorModel::open_for_fitting(std::size_t block, double* state, double* scratch) const {
   lsm::Row accounts;
-  const auto count = static_cast<double>(fitting_accounts_.size());
-  for (std::size_t i = 0; i < block_size; ++i) {
-    const double turns = std::numbers::phi * static_cast<double>(block * block_size + i);
-    accounts[i] = fitting_accounts_[static_cast<std::size_t>(count * std::fmod(turns, 1.0))];
-  }
+  lsm::deal(fitting_accounts_, block, accounts);
   place(0, {}, accounts, state, scratch);
 }
 
@@ -101,13 +97,11 @@ void FactorModel::polynomial(std::size_t date, const double* state, double* rows
     variables[1][i] = in_the_money / (1 + state[account_row * block_size + i] / stages_.scale);
     variables[2][i] = in_the_money * state[rate_gap * block_size + i];
     variables[3][i] = in_the_money * state[log_average * block_size + i];
-    rows[i] = in_the_money * stop[i];
   }
   for (const lsm::Row* a = variables; a != std::end(variables); ++a) {
     for (const lsm::Row* b = a; b != std::end(variables); ++b) {
       for (const lsm::Row* c = b; c != std::end(variables); ++c) {
-        rows += block_size;
-        for (std::size_t i = 0; i < block_size; ++i) rows[i] = (*a)[i] * (*b)[i] * (*c)[i];
+        for (std::size_t i = 0; i < block_size; ++i) *rows++ = (*a)[i] * (*b)[i] * (*c)[i];
       }
     }
   }
@@ -115,11 +109,10 @@ void FactorModel::polynomial(std::size_t date, const double* state, double* rows
 
 std::unique_ptr<lsm::Fit> FactorModel::fit(std::size_t date, const lsm::Sample& sample,
                                            const lsm::Fit*) const {
-  // Paths too rare to be drawn lie just beyond those that are, so their miss is a share of how far
-  // the amounts can move. The dates share it equally.
   const auto periods = static_cast<double>(stages_.dates.size() - 1);
-  const double worst_miss = stages_.scale * std::min(stages_.spread, 1.0) / 4 / periods;
-  return fit_stage(stages_.dates[date], sample, worst_miss);
+  // Paths from several opening accounts cover more ground.
+  const std::size_t knots = accounts_.size() > 1 ? 20 : 12;
+  return fit_stage(stages_.dates[date], sample, knots, stages_.worst_miss / periods);
 }
 
 }  // namespace dbunderpin::factors

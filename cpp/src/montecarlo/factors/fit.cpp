@@ -31,28 +31,6 @@ class ExpansionFit final : public lsm::Fit {
   double worst_miss_;
 };
 
-double covariance_of(const Covariance& covariance, const Linear& first, const Linear& second) {
-  double total = 0;
-  for (std::size_t a = 0; a < coordinate_count; ++a) {
-    for (std::size_t b = 0; b < coordinate_count; ++b) {
-      total += first.slopes[a] * covariance[a][b] * second.slopes[b];
-    }
-  }
-  return total;
-}
-
-/// The family's functions, each times its coefficient, as one term.
-Term term_of(const Family& family, const double* coefficients, const Covariance& covariance) {
-  Term term = family.term;
-  for (const Linear& factor : family.factors) add_multiple(term.factor, *coefficients++, factor);
-  term.first_variance = covariance_of(covariance, term.first, term.first);
-  term.second_variance = covariance_of(covariance, term.second, term.second);
-  term.first_with_second = covariance_of(covariance, term.first, term.second);
-  term.factor_with_first = covariance_of(covariance, term.factor, term.first);
-  term.factor_with_second = covariance_of(covariance, term.factor, term.second);
-  return term;
-}
-
 /// A faint observation of 0 for each function alone. Without it, a function that few paths reach
 /// would fit their noise with a coefficient that harms the paths to come.
 void add_prior(const std::vector<Family>& basis, std::size_t functions,
@@ -72,8 +50,8 @@ void add_prior(const std::vector<Family>& basis, std::size_t functions,
 }  // namespace
 
 std::unique_ptr<lsm::Fit> fit_stage(const Stage& stage, const lsm::Sample& sample,
-                                    double worst_miss) {
-  const std::vector<Family> basis = choose_basis(stage, sample);
+                                    std::size_t knots, double worst_miss) {
+  const std::vector<Family> basis = choose_basis(stage, sample, knots);
   const BasisKernels kernels = basis_kernels();
   // The last function is the swap.
   std::size_t functions = 1;

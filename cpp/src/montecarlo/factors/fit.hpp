@@ -9,6 +9,6 @@
 namespace dbunderpin::factors {
 
 std::unique_ptr<lsm::Fit> fit_stage(const Stage& stage, const lsm::Sample& sample,
-                                    double worst_miss);
+                                    std::size_t knots, double worst_miss);
 
 }  // namespace dbunderpin::factors

@@ -12,19 +12,23 @@
 namespace dbunderpin::factors {
 namespace {
 
-/// The one exposure with the same value and slope at z = 0.
-Exposure tangent_of(const std::vector<Exposure>& exposures) {
-  Exposure total;
+/// The one exposure with the value and the slope of their sum, at this rate.
+Exposure tangent_of(const std::vector<Exposure>& exposures, double rate) {
+  double total = 0;
+  double slope = 0;
   for (const auto& [value, duration] : exposures) {
-    total.value += value;
-    total.duration += value * duration;
+    total += value * std::exp(-duration * rate);
+    slope += value * std::exp(-duration * rate) * duration;
   }
-  return {total.value, total.value > 0 ? total.duration / total.value : 0};
+  if (total <= 0) return {};
+  return {total * std::exp(slope / total * rate), slope / total};
 }
 
 void set_numeraire(const FactorSchedule& schedule, const std::vector<Step>& steps,
                    std::vector<Stage>& stages) {
-  Exposure numeraire{1, tangent_of(bond_at(schedule, schedule.dates.back().time)).duration};
+  std::vector<Exposure> coupons = bond_at(schedule, schedule.dates.back().time);
+  for (std::size_t k = 0; k < coupons.size(); ++k) coupons[k].value = schedule.bond[k].value;
+  Exposure numeraire{1, tangent_of(coupons, 0).duration};
   for (std::size_t j = stages.size(); j-- > 0;) {
     if (j < steps.size()) numeraire = roll_back(steps[j].period, numeraire);
     stages[j].pricing.log_unit = {-std::log(numeraire.value), numeraire.duration};
@@ -33,14 +37,16 @@ void set_numeraire(const FactorSchedule& schedule, const std::vector<Step>& step
   for (Stage& stage : stages) stage.pricing.log_unit.constant += std::log(numeraire.value);
 }
 
-void set_contract(const FactorSchedule& schedule, std::size_t j, Stage& stage) {
-  const FactorDate& date = schedule.dates[j];
-  stage.pricing.contract = {date.claim_weight, date.claim_bonds, date.can_stop,
-                            date.stop_weight,  date.price_bonds, date.price_cash,
-                            date.has_shortfall};
-  const Exposure bond = tangent_of(bond_at(schedule, date.time));
+Contract contract_of(const FactorDate& date) {
+  return {date.claim_weight, date.claim_bonds, date.can_stop,     date.stop_weight,
+          date.price_bonds,  date.price_cash,  date.has_shortfall};
+}
+
+void set_strikes(const FactorSchedule& schedule, const FactorDate& date, Stage& stage) {
+  const Exposure bond = tangent_of(bond_at(schedule, date.time), stage.mean_rate);
   const auto add_strike = [&](double bonds, double cash) {
-    const auto [value, duration] = tangent_of({{bonds * bond.value, bond.duration}, {cash, 0}});
+    const auto [value, duration] =
+        tangent_of({{bonds * bond.value, bond.duration}, {cash, 0}}, stage.mean_rate);
     if (value <= 0) return;
     const RateLine& unit = stage.pricing.log_unit;
     Linear log_strike{.constant = std::log(value * expected_of(date.average)) + unit.constant};
@@ -69,7 +75,7 @@ void set_period(const FactorDate& date, const Step& step, Stage& stage, Stage& n
   pricing.step.period = period;
   pricing.growth = date.growth;
   pricing.premium = date.premium;
-  pricing.next_contract = next.pricing.contract;
+  next.mean_rate = period.rate_drift + period.rate_decay * stage.mean_rate;
   pricing.log_discount = {
       in_money.discount_drift + covariance(period, discounting, discounting) / 2, -period.duration};
   pricing.average_drift = {carry * period.discount_drift - period.index_drift,
@@ -139,23 +145,8 @@ void set_fixed_shares(const FactorSchedule& schedule, std::vector<Stage>& stages
   }
 }
 
-/// For each date, a size that z passes on no path.
-std::vector<double> reaches_of(const FactorSchedule& schedule, const std::vector<Stage>& stages) {
-  constexpr double deviations = 8;
-  std::vector<double> reaches;
-  double mean = 0;
-  for (std::size_t j = 0; j < stages.size(); ++j) {
-    const double variance = rate_variance(schedule.factors, schedule.dates[j].time);
-    reaches.push_back(std::abs(mean) + deviations * std::sqrt(variance));
-    const Period& period = stages[j].pricing.step.period;
-    mean = period.rate_drift + period.rate_decay * mean;
-  }
-  return reaches;
-}
-
 void set_bands(const FactorSchedule& schedule, const std::vector<Step>& steps,
                const Blend& deliveries, const Execution& execution, std::vector<Stage>& stages) {
-  const std::vector<double> reaches = reaches_of(schedule, stages);
   std::vector<Exposure> floating;
   for (std::size_t j = stages.size(); j-- > 0;) {
     execution.check();
@@ -168,15 +159,17 @@ void set_bands(const FactorSchedule& schedule, const std::vector<Step>& steps,
       for (const auto& [value, duration] : bond) floating.push_back({weight * value, duration});
     }
     Stage& stage = stages[j];
-    stage.bond = condense(bond, reaches[j]);
-    stage.floating_swap = condense(floating, reaches[j]);
+    // No path goes eight deviations from the mean.
+    const double deviation = std::sqrt(rate_variance(schedule.factors, schedule.dates[j].time));
+    const double reach = std::abs(stage.mean_rate) + 8 * deviation;
+    stage.bond = condense(bond, reach);
+    stage.floating_swap = condense(floating, reach);
     stage.pricing.bond = {stage.bond.data(), stage.bond.size()};
     stage.pricing.floating_swap = {stage.floating_swap.data(), stage.floating_swap.size()};
   }
 }
 
-double scale_of(const FactorSchedule& schedule) {
-  const SwapLegs legs = value_swap(schedule);
+double scale_of(const FactorSchedule& schedule, const SwapLegs& legs) {
   double scale = legs.deliveries;
   for (std::size_t j = 0; j < schedule.dates.size(); ++j) {
     scale += schedule.dates[j].premium * legs.unit_premiums[j];
@@ -184,30 +177,42 @@ double scale_of(const FactorSchedule& schedule) {
   return std::max(scale, 1e-50);
 }
 
+/// The value lies between 0 and that of the deliveries. Paths too rare to be drawn lie just beyond
+/// those that are, so a fit misses them by a part of that range: less, the less the factors move.
+double worst_miss_of(const std::vector<Stage>& stages, double deliveries) {
+  double variance = 0;
+  for (const Stage& stage : stages) {
+    variance += stage.covariance[log_account][log_account];
+    variance += stage.covariance[log_average][log_average];
+  }
+  return deliveries * std::min(std::sqrt(variance), 1.0) / 4;
+}
+
 }  // namespace
 
 Stages stages_of(const FactorSchedule& schedule, const Execution& execution) {
-  const double scale = scale_of(schedule);
+  const auto& dates = schedule.dates;
+  const SwapLegs legs = value_swap(schedule);
+  const double scale = scale_of(schedule, legs);
   const std::vector<Step> steps = steps_of(schedule);
-  std::vector<Stage> stages(schedule.dates.size());
+  std::vector<Stage> stages(dates.size());
   set_numeraire(schedule, steps, stages);
-  double variance = 0;
-  for (std::size_t j = stages.size(); j-- > 0;) {
-    Stage& stage = stages[j];
-    set_contract(schedule, j, stage);
-    stage.needs_account = !stage.log_strikes.empty();
-    if (j == steps.size()) continue;
-    Stage& next = stages[j + 1];
-    stage.needs_account |= next.needs_account;
-    set_period(schedule.dates[j], steps[j], stage, next);
-    stage.pricing.step.floor = 1e-16 * scale;
-    stage.pricing.tie = 1e-13 * scale;
-    variance +=
-        next.covariance[log_account][log_account] + next.covariance[log_average][log_average];
+  for (std::size_t j = 0; j < steps.size(); ++j) {
+    set_period(dates[j], steps[j], stages[j], stages[j + 1]);
+    stages[j].pricing.next_contract = contract_of(dates[j + 1]);
+    stages[j].pricing.step.floor = 1e-16 * scale;
+    stages[j].pricing.tie = 1e-13 * scale;
+  }
+  bool needs_account = false;
+  for (std::size_t j = dates.size(); j-- > 0;) {
+    stages[j].pricing.contract = contract_of(dates[j]);
+    set_strikes(schedule, dates[j], stages[j]);
+    stages[j].needs_account = needs_account |= !stages[j].log_strikes.empty();
   }
   set_fixed_shares(schedule, stages);
   set_bands(schedule, steps, set_sums(schedule, stages), execution, stages);
-  return {std::move(stages), scale, std::sqrt(variance)};
+  const double worst_miss = worst_miss_of(stages, legs.deliveries);
+  return {std::move(stages), scale, worst_miss};
 }
 
 }  // namespace dbunderpin::factors

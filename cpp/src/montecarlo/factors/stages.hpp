@@ -27,6 +27,8 @@ struct Stage {
   std::vector<Band> bond;
   std::vector<Band> floating_swap;
 
+  /// Of z, under the numeraire's law.
+  double mean_rate = 0;
   /// Of the coordinates, given the date before.
   Covariance covariance{};
   /// The logs of the strikes at which this date's payoffs bend, to first order in z.
@@ -41,8 +43,8 @@ struct Stages {
   std::vector<Stage> dates;
   /// The size of the schedule's largest amounts. It is never 0.
   double scale = 0;
-  /// The deviation of the account's log and the average's together, over all the periods.
-  double spread = 0;
+  /// How far the fits could be from their targets, together, along a path too rare to be drawn.
+  double worst_miss = 0;
 };
 
 Stages stages_of(const FactorSchedule& schedule, const Execution& execution);

@@ -25,7 +25,7 @@ bool within(double term, double most) { return term >= 0 && term <= most; }
 bool is_amount(double term) { return within(term, largest_amount); }
 
 void validate(const Factors& factors) {
-  require(within(factors.index_volatility, 10), "index volatility");
+  require(within(factors.index_volatility, 1), "index volatility");
   require(within(factors.rate_volatility, 1), "rate volatility");
   require(within(factors.mean_reversion, 100), "mean reversion");
   require(within(std::abs(factors.index_correlation), 1), "index correlation");
@@ -58,6 +58,17 @@ void validate_period(const FactorDate& start, double end) {
 
 }  // namespace
 
+double discount_deviation(const FactorSchedule& schedule) {
+  double total = 0;
+  double timed = 0;
+  for (const auto& [time, value] : schedule.bond) {
+    total += value;
+    timed += value * time;
+  }
+  const double mean_time = total > 0 ? timed / total : schedule.dates.back().time;
+  return std::sqrt(factors::integral_variance(schedule.factors, mean_time));
+}
+
 void validate(const FactorSchedule& schedule, std::span<const double> accounts) {
   require(std::ranges::all_of(accounts, is_amount), "opening account");
   const auto& dates = schedule.dates;
@@ -71,6 +82,7 @@ void validate(const FactorSchedule& schedule, std::span<const double> accounts) 
   for (const auto& [time, value] : schedule.bond) {
     require(within(time - dates.back().time, longest_years) && is_amount(value), "bond");
   }
+  require(discount_deviation(schedule) <= max_discount_deviation, "rate volatility");
 }
 
 }  // namespace dbunderpin

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numbers>
 #include <stdexcept>
 
+#include "montecarlo/deal.hpp"
 #include "montecarlo/one_factor/hinge_fit.hpp"
 #include "montecarlo/rows.hpp"
 
@@ -92,12 +92,7 @@ std::size_t ScheduleModel::fitting_paths(std::size_t valuation_paths) const {
 }
 
 void ScheduleModel::open_for_fitting(std::size_t block, double* state, double*) const {
-  // Golden-ratio steps spread every run of paths evenly over the accounts.
-  const auto count = static_cast<double>(sorted_accounts_.size());
-  for (std::size_t i = 0; i < block_size; ++i) {
-    const double turns = std::numbers::phi * static_cast<double>(block * block_size + i);
-    state[i] = sorted_accounts_[static_cast<std::size_t>(count * (turns - std::floor(turns)))];
-  }
+  deal(sorted_accounts_, block, state);
 }
 
 std::unique_ptr<Fit> ScheduleModel::fit(std::size_t date, const Sample& sample,

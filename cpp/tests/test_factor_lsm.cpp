@@ -1,0 +1,87 @@
+#include <cmath>
+#include <vector>
+
+#include "check.hpp"
+#include "dbunderpin/factor_lsm.hpp"
+#include "factor_schedules.hpp"
+#include "montecarlo/factors/basis.hpp"
+#include "montecarlo/factors/factor_model.hpp"
+#include "montecarlo/moments.hpp"
+#include "montecarlo/walker.hpp"
+
+namespace {
+
+using namespace dbunderpin;
+using namespace dbunderpin::factors;
+
+/// Three years of large shocks, with leavers, a two-year average and a bond with two coupons.
+FactorSchedule stormy(bool index_earns_short_rate) {
+  FactorSchedule schedule =
+      samples::with_factors({0.3, 0.5, index_earns_short_rate, 0.08, 0.2, -0.4}, 3);
+  schedule.bond.push_back({9, 5});
+  schedule.dates[2].average = schedule.dates[3].average = {0.1, {0.4, 0.5}};
+  schedule.dates[2].delivery = 0.02;
+  return schedule;
+}
+
+/// The function at date 2, less its mean from date 1, must average 0.
+void check_mean(const Stages& stages, const Expansion& expansion) {
+  const std::vector<double> accounts{0.4};
+  const FactorModel model(stages, accounts, accounts, 0);
+  lsm::Walker walker(model);
+  lsm::Moments surprises;
+  for (std::size_t block = 0; block < 100; ++block) {
+    walker.open(0, 5, block);
+    walker.advance();
+    walker.advance();
+    lsm::Row value, mean;
+    basis_kernels().value(expansion, walker.state(), value);
+    basis_kernels().mean(expansion, walker.before(), mean);
+    for (std::size_t i = 0; i < block_size; ++i) value[i] -= mean[i];
+    surprises += lsm::Moments(value, block_size);
+  }
+  CHECK(surprises.standard_error() > 1e-4);
+  CHECK_NEAR(surprises.mean(), 0, 4 * surprises.standard_error());
+}
+
+}  // namespace
+
+TEST(factor_regression_functions_have_their_stated_means) {
+  constexpr Linear account{0, {1, 0, 0}};
+  constexpr Linear strike{-0.3, {0, -4, 0.8}};
+  constexpr Linear mixed{0.5, {1.5, 6, -2}};
+  for (const bool earns_short_rate : {false, true}) {
+    const Stages stages = stages_of(stormy(earns_short_rate), Execution());
+    check_mean(stages, {.swap_weight = 1});
+    for (const Shape shape : {Shape::product, Shape::put, Shape::ramp}) {
+      const Family family{{shape, shape == Shape::ramp ? mixed : strike, account}, {mixed}};
+      const double coefficient = 1;
+      const Term term = term_of(family, &coefficient, stages.dates[2].covariance);
+      check_mean(stages, {&term, 1});
+    }
+  }
+}
+
+TEST(factor_bounds_hold_the_value_with_random_salary) {
+  // The option value of 0.011196, plus the DB plan's cost, less the DC plan's.
+  const double exact = 0.011196 + 0.016 * 10 * 14.75 * std::exp(-0.04) - 1.25;
+  const FactorSchedule schedule = samples::with_factors({.index_volatility = 0.04}, 10);
+  const Estimate found =
+      lsm::solve({schedule, {0}}, {.paths = 4000}, Execution()).solution.estimates[0];
+  CHECK(*found.lower < exact && exact < *found.upper);
+  CHECK_NEAR(found.value, exact, 4 * *found.standard_error);
+  CHECK(*found.standard_error < 1e-4);
+}
+
+TEST(factor_results_have_the_same_bits_on_any_number_of_threads) {
+  const Problem<FactorSchedule> problem{stormy(false), {0, 2}, true};
+  for (const bool plain : {false, true}) {
+    const lsm::Settings settings{.paths = 3000, .plain = plain};
+    const lsm::FactorSolution one = lsm::solve(problem, settings, Execution(1));
+    const lsm::FactorSolution three = lsm::solve(problem, settings, Execution(3));
+    CHECK(one.solution.estimates[0].value == three.solution.estimates[0].value);
+    CHECK(one.solution.estimates[1].error == three.solution.estimates[1].error);
+    CHECK(one.slices.size() == 4);
+    CHECK(one.slices[3].boundary.stop_above == three.slices[3].boundary.stop_above);
+  }
+}
