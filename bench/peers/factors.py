@@ -14,7 +14,7 @@ import dbunderpin as dbu
 
 Array = NDArray[np.float64]
 
-YEARS, PATHS, RATE, CONTRIBUTION, FUND_VOLATILITY = 30, 100_000, 0.04, 0.125, 0.15
+YEARS, RATE, CONTRIBUTION, FUND_VOLATILITY = 30, 0.04, 0.125, 0.15
 SALARY_VOLATILITY, SALARY_CORRELATION = 0.04, 0.3
 RATE_VOLATILITY, REVERSION, RATE_CORRELATION = 0.01, 0.05, -0.2
 
@@ -66,7 +66,7 @@ def numba_loop(random: np.random.Generator, root: Array, drifts: Array, out: Arr
     """Each path stays in registers, and is written once and in order."""
     decay = math.exp(-REVERSION)
     loading = (1 - decay) / REVERSION
-    for path in range(PATHS):
+    for path in range(out.shape[1]):
         balance, salary, discount, rate = 0.0, 1.0, 1.0, 0.0
         out[0, path, 0], out[1, path, 0], out[2, path, 0] = balance, salary, discount
         for year in range(YEARS):
@@ -83,31 +83,31 @@ def numba_loop(random: np.random.Generator, root: Array, drifts: Array, out: Arr
             out[2, path, year + 1] = discount
 
 
-def numba_paths() -> tuple[Array, Array]:
+def numba_paths(count: int) -> tuple[Array, Array]:
     """From NumPy's fastest generator, into memory for which it asks huge pages."""
-    out = np.empty((3, PATHS, YEARS + 1))
+    out = np.empty((3, count, YEARS + 1))
     numba_loop(np.random.Generator(np.random.SFC64(0)), year_root(), fitted_drifts(), out)
     return out[0], out[2]
 
 
-def our_paths() -> tuple[Array, Array]:
+def our_paths(count: int) -> tuple[Array, Array]:
     assumptions = ASSUMPTIONS.replace(
         **BOTH, salary_correlation=SALARY_CORRELATION, rate_correlation=RATE_CORRELATION
     )
-    paths = dbu.simulate(PLAN, MEMBER, assumptions, paths=PATHS, threads=1)
+    paths = dbu.simulate(PLAN, MEMBER, assumptions, paths=count, threads=1)
     return paths.balance, paths.discount
 
 
-def path_race() -> Finding:
+def path_race(count: int) -> Finding:
     ours, theirs = (
         float(np.mean(balance[:, -1] * discount[:, -1]))
-        for balance, discount in (our_paths(), numba_paths())
+        for balance, discount in (our_paths(count), numba_paths(count))
     )
     return Race(
-        f"Paths of fund, salary and rates, {PATHS:,} over {YEARS} years",
-        best_seconds(our_paths),
+        f"Paths of fund, salary and rates, {count:,} over {YEARS} years",
+        best_seconds(partial(our_paths, count)),
         "Numba",
-        best_seconds(numba_paths),
+        best_seconds(partial(numba_paths, count)),
         f"mean discounted account {ours:.2f} and {theirs:.2f}",
     )
 
@@ -125,7 +125,8 @@ def bounds(work: str, plan: dbu.Plan, changes: dict[str, Any], runs: int) -> Fin
 
 
 def findings() -> Iterator[Finding]:
-    yield path_race()
+    # The smaller result stays in the cache. For the larger, both sides also wait on memory.
+    yield from map(path_race, (10_000, 100_000))
     for name, changes in MODELS.items():
         yield bounds(f"The annual Bermudan with {name}", PLAN, changes, runs=3)
     monthly = PLAN.replace(timing="monthly", average_years=8)

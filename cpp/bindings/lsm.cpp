@@ -7,15 +7,16 @@ namespace dbunderpin::bindings {
 namespace {
 
 py::tuple simulate(const pension::Basis& basis, const pension::Career& career, double balance,
-                   std::size_t paths, std::uint64_t seed, std::size_t threads) {
+                   double salary, std::size_t paths, std::uint64_t seed, std::size_t threads) {
   const pension::Simulation simulation(basis, career, paths);
   const std::vector<double> times = simulation.times();
   const std::vector<std::size_t> shape{paths, times.size()};
-  Array balances(shape), salaries(shape), discounts(shape);
+  py::array_t<double, py::array::f_style> balances(shape), salaries(shape), discounts(shape);
   const pension::PathArrays out{balances.mutable_data(), salaries.mutable_data(),
                                 discounts.mutable_data()};
-  without_gil(threads,
-              [&](const Execution& execution) { simulation.run(balance, seed, out, execution); });
+  without_gil(threads, [&](const Execution& execution) {
+    simulation.run(balance, salary, seed, out, execution);
+  });
   return py::make_tuple(to_array(times), balances, salaries, discounts);
 }
 
@@ -27,8 +28,8 @@ void bind_lsm(py::module_& module) {
   module.attr("MAX_PATHS") = lsm::max_paths;
   py::class_<lsm::Settings>(module, "LsmSettings")
       .def(py::init<std::size_t, std::uint64_t, bool>(), "paths"_a, "seed"_a, "plain"_a);
-  module.def("simulate", &simulate, "basis"_a, "career"_a, "balance"_a, "paths"_a, "seed"_a,
-             "threads"_a);
+  module.def("simulate", &simulate, "basis"_a, "career"_a, "balance"_a, "salary"_a, "paths"_a,
+             "seed"_a, "threads"_a);
 }
 
 }  // namespace dbunderpin::bindings

@@ -74,10 +74,10 @@ DBUNDERPIN_INLINE Vec black_put(Vec forward, Vec strike, Vec d2, Vec deviation) 
          (d1 > 0.0 ? forward_tail : forward - forward_tail);
 }
 
-/// exp(deviation * z - deviation^2 / 2), for |z| up to 9 and deviations up to 20. That range needs
-/// no guards, so this takes half the time of `exp`. Good to a relative 2e-15 for deviations up
-/// to 1.
-DBUNDERPIN_INLINE Vec lognormal(Vec z, double deviation) {
+inline constexpr double log2_e = 0x1.71547652b82fep0;
+
+/// For powers from -1000 to 1000. That range needs no guards, so this takes half the time of `exp`.
+DBUNDERPIN_INLINE Vec two_to(Vec power) {
   // A Chebyshev fit of (2^r - 1) / r, for |r| up to 1/2.
   constexpr double series[] = {0.6931471805599462,     0.24022650695910075,
                                0.05550410866465167,    0.009618129107618665,
@@ -85,12 +85,17 @@ DBUNDERPIN_INLINE Vec lognormal(Vec z, double deviation) {
                                1.5252672924850737e-05, 1.3215451633221434e-06,
                                1.0205905413765595e-07, 7.070977866508138e-09};
   constexpr double round_to_whole = 0x1.8p52;
-  const double slope = deviation * 0x1.71547652b82fep0;
-  const Vec power = slope * z - slope * deviation / 2;
   const Vec shifted = power + round_to_whole;
   const Vec r = power - (shifted - round_to_whole);
   const Vec mantissa = 1.0 + r * polynomial(series, r);
   return reinterpret<Vec>(reinterpret<Bits>(mantissa) + (reinterpret<Bits>(shifted) << 52));
+}
+
+/// exp(deviation * z - deviation^2 / 2), for |z| up to 9 and deviations up to 20. Good to a
+/// relative 2e-15 for deviations up to 1.
+DBUNDERPIN_INLINE Vec lognormal(Vec z, double deviation) {
+  const double slope = deviation * log2_e;
+  return two_to(slope * z - slope * deviation / 2);
 }
 
 /// From 1 up to 2, by the top 52 bits.

@@ -1,5 +1,6 @@
 #include "pension/simulation.hpp"
 
+#include <algorithm>
 #include <stdexcept>
 #include <string>
 
@@ -33,33 +34,33 @@ std::vector<double> Simulation::times() const {
   return times;
 }
 
-void Simulation::run(double balance, std::uint64_t seed, const PathArrays& out,
+void Simulation::run(double balance, double salary, std::uint64_t seed, const PathArrays& out,
                      const Execution& execution) const {
   const std::vector<WorkingRow>& rows = model_.rows();
   if (const auto& schedule = model_.factor_schedule()) {
     const auto write = [&](std::size_t date, std::size_t first_path, std::size_t count,
                            const factors::Paths& paths) {
-      const WorkingRow row = rows[date];
+      const std::size_t start = date * paths_ + first_path;
+      const double pay = salary * rows[date].salary;
+      const double discount = rows[date].discount;
+      const double growth = salary / discount;
       for (std::size_t i = 0; i < count; ++i) {
-        const std::size_t cell = (first_path + i) * rows.size() + date;
-        const double discount = row.discount * paths.discount[i];
-        out.balance[cell] = paths.account[i] / discount;
-        out.salary[cell] = row.salary * paths.index[i];
-        out.discount[cell] = discount;
+        out.balance[start + i] = growth * paths.account[i] / paths.discount[i];
       }
+      for (std::size_t i = 0; i < count; ++i) out.salary[start + i] = pay * paths.index[i];
+      for (std::size_t i = 0; i < count; ++i)
+        out.discount[start + i] = discount * paths.discount[i];
     };
     return factors::record(*schedule, balance, paths_, seed, write, execution);
   }
   const Problem<Schedule> problem{model_.schedule(), {balance}};
   const auto write = [&](std::size_t date, std::size_t first_path, std::size_t count,
                          const double* accounts) {
-    const WorkingRow& row = rows[date];
-    for (std::size_t i = 0; i < count; ++i) {
-      const std::size_t cell = (first_path + i) * rows.size() + date;
-      out.balance[cell] = accounts[i] / row.discount;
-      out.salary[cell] = row.salary;
-      out.discount[cell] = row.discount;
-    }
+    const std::size_t start = date * paths_ + first_path;
+    const double growth = salary / rows[date].discount;
+    for (std::size_t i = 0; i < count; ++i) out.balance[start + i] = growth * accounts[i];
+    std::fill_n(out.salary + start, count, salary * rows[date].salary);
+    std::fill_n(out.discount + start, count, rows[date].discount);
   };
   lsm::record(lsm::one_factor::ScheduleModel(problem, execution), paths_, seed, write, execution);
 }

@@ -10,7 +10,7 @@
 
 namespace dbunderpin::pension {
 
-/// Each points to one row for each path, of one number for each time.
+/// Each points to one row for each time, of one number for each path.
 struct PathArrays {
   double* balance;
   double* salary;
@@ -25,9 +25,10 @@ class Simulation {
 
   std::vector<double> times() const;
 
-  /// The paths on which LSM values this member with this seed, for one who never leaves or
-  /// switches. Amounts are not discounted, and a balance is taken before its date's deposit.
-  void run(double balance, std::uint64_t seed, const PathArrays& out,
+  /// For a member who never leaves or switches, from the random numbers that LSM takes with this
+  /// seed. `balance` is per unit of `salary`, and the paths are in its currency. They are not
+  /// discounted, and a balance is taken before its date's deposit.
+  void run(double balance, double salary, std::uint64_t seed, const PathArrays& out,
            const Execution& execution) const;
 
  private:

@@ -60,12 +60,11 @@ def simulate(
             core_basis(plan, assumptions),
             core_career(plan, member, assumptions),
             member.balance / member.salary,
+            member.salary,
             _PATHS.named("paths", paths),
             SEED.named("seed", seed),
             engines.thread_count(threads),
         )
-    balance *= member.salary
-    salary *= member.salary
     # Scaling there and back could move today's balance in its last digit.
     balance[:, 0] = member.balance
     return Simulation(times=times, balance=balance, salary=salary, discount=discount)

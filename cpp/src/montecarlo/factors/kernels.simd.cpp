@@ -1,33 +1,44 @@
 #include "montecarlo/factors/kernels.hpp"
 
-#include "cpu/simd_math.hpp"
+#include "cpu/simd_normal.hpp"
 
 namespace dbunderpin::factors {
 namespace {
 
 using namespace simd;
 
+/// A row of exponents, each well within the range of a double, multiplies a row of values.
+void grow(const double* from, const double* exponents, double* to) {
+  for (std::size_t i = 0; i < block_size; i += lanes) {
+    store(to + i, load(from + i) * two_to(log2_e * load(exponents + i)));
+  }
+}
+
 void advance(const Step& terms, const double* normals, const Paths& from, const Paths& to) {
   const Step step = terms;
   const Period& period = step.period;
+  alignas(64) double invested[block_size], returns[block_size];
+  alignas(64) double discounting[block_size], rises[block_size];
   for (std::size_t i = 0; i < block_size; i += lanes) {
-    Vec shocks[shock_count] = {};
-    for (std::size_t normal = 0; normal < shock_count; ++normal) {
-      const Vec draw = load(normals + normal * block_size + i);
-      for (std::size_t k = normal; k < shock_count; ++k) shocks[k] += period.root[k][normal] * draw;
-    }
+    const auto shock = [&](Shock which) {
+      Vec total = period.root[which][0] * load(normals + i);
+      for (std::size_t k = 1; k <= which; ++k) {
+        total += period.root[which][k] * load(normals + k * block_size + i);
+      }
+      return total;
+    };
     const Vec rate = load(from.rate + i);
-    const Vec discount = load(from.discount + i);
-    const Vec index = load(from.index + i);
-    const Vec unit = discount * index;
-    const Vec invested = max(load(from.account + i) + step.deposit * unit, step.floor * unit);
-    const Vec discounting = period.discount_drift - period.duration * rate - shocks[integral_shock];
-    const Vec rise = period.index_drift + shocks[index_shock] - period.index_carry * discounting;
-    store(to.account + i, invested * exp(period.account_drift + shocks[account_shock]));
-    store(to.rate + i, period.rate_drift + period.rate_decay * rate + shocks[rate_shock]);
-    store(to.discount + i, discount * exp(discounting));
-    store(to.index + i, index * exp(rise));
+    const Vec unit = load(from.discount + i) * load(from.index + i);
+    const Vec fall = period.discount_drift - period.duration * rate - shock(integral_shock);
+    store(invested + i, max(load(from.account + i) + step.deposit * unit, step.floor * unit));
+    store(returns + i, period.account_drift + shock(account_shock));
+    store(discounting + i, fall);
+    store(rises + i, period.index_drift + shock(index_shock) - period.index_carry * fall);
+    store(to.rate + i, period.rate_drift + period.rate_decay * rate + shock(rate_shock));
   }
+  grow(invested, returns, to.account);
+  grow(from.discount, discounting, to.discount);
+  grow(from.index, rises, to.index);
 }
 
 DBUNDERPIN_INLINE Vec at(const RateLine& line, Vec rate) {

@@ -13,6 +13,8 @@ namespace {
 // Products of a few such amounts, and their squares, stay finite.
 constexpr double largest_amount = 1e50;
 constexpr double longest_years = 300;
+// No factor's move over such a period can overflow.
+constexpr double longest_period = 2;
 
 void require(bool holds, const std::string& term) {
   if (!holds) {
@@ -47,7 +49,7 @@ void validate(const FactorDate& date, std::size_t earlier_dates) {
 }
 
 void validate_period(const FactorDate& start, double end) {
-  require(end > start.time && end <= longest_years, "time");
+  require(end > start.time && end <= start.time + longest_period && end <= longest_years, "time");
   double left = end - start.time;
   for (const auto& [length, volatility] : start.stretches) {
     require(within(length, longest_years) && within(volatility, 10), "volatility");
