@@ -35,6 +35,13 @@ TERMS = {
     "annuity": 15.0,
     "balance": 1.0,
 }
+FACTORS = {
+    "salary_volatility": 0.05,
+    "salary_correlation": 0.3,
+    "rate_volatility": 0.01,
+    "mean_reversion": 0.05,
+    "rate_correlation": -0.2,
+}
 thorough = settings(max_examples=400, derandomize=True, deadline=None, database=None)
 
 
@@ -49,13 +56,9 @@ def case(design, timing, t):
         fund_volatility=volatility,
         fund_fee=t["fee"],
         salary_growth=_core.Table(t["growth"]),
-        salary_volatility=0,
-        salary_correlation=0,
         equity_premium=None,
         exit_rate=_core.Table(t["exit_rate"]),
-        rate_volatility=0,
-        mean_reversion=0,
-        rate_correlation=0,
+        **{name: t.get(name, 0) for name in FACTORS},
     )
     basis = _core.Basis(_core.Plan(design, timing, *rules, True), assumptions)
     career = _core.Career(t["years"], t["age"], t["service"], [t["annuity"]])
@@ -118,3 +121,18 @@ def test_awkward_schedules(method, changes, account):
 def test_malformed_calls_raise(call):
     with pytest.raises((TypeError, ValueError, RuntimeError)):
         call(_core.bermudan_put(1, 0.05, 0.2, 1, 4))
+
+
+@pytest.mark.parametrize("term", TERMS | FACTORS)
+def test_awkward_terms_with_further_factors(term):
+    method = _core.LsmSettings(64, 0, False)
+    for awkward in AWKWARD:
+        terms = TERMS | FACTORS | {"years": 2.5, term: awkward}
+        bermudan = case(_core.Design.bermudan_underpin, _core.Timing.annual, terms)
+        try:
+            (valuation,) = _core.value([bermudan], method, True, 1)
+        except ValueError:
+            continue
+        result = valuation.results[0]
+        assert math.isfinite(result.option_value + result.error), awkward
+        assert not any(map(math.isnan, valuation.frontier.stop_above)), awkward

@@ -42,7 +42,7 @@ def duration_of(years: Array) -> Array:
 
 
 def year_root() -> Array:
-    """From four normals to a year's shocks to the fund, salary, the rate's integral and the rate."""
+    """From four normals to a year's shocks to the fund, salary, the rate's integral and itself."""
     points, weights = np.polynomial.legendre.leggauss(8)
     left = (points + 1) / 2
     integrands = np.array([left**0, left**0, duration_of(left), np.exp(-REVERSION * left)])

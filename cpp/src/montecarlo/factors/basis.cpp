@@ -91,6 +91,18 @@ Family puts_at(const Linear& log_strike, std::vector<Linear> factors) {
   return {put, std::move(factors), std::exp(log_strike.constant)};
 }
 
+void add_payoff_puts(const Stage& stage, const std::vector<Linear>& factors,
+                     std::vector<Family>& basis) {
+  for (const Linear& strike : stage.log_strikes) basis.push_back(puts_at(strike, factors));
+  if (!stage.pricing.contract.can_stop || stage.log_strikes.empty()) return;
+  // Stopping starts a little above the price, and follows it as the other coordinates move.
+  for (const double above : {0.04, 0.15}) {
+    Linear strike = stage.log_strikes.front();
+    strike.constant += above;
+    basis.push_back(puts_at(strike, factors));
+  }
+}
+
 Values knots_among(Values values, std::size_t inner_knots) {
   std::ranges::sort(values);
   Values knots;
@@ -213,7 +225,7 @@ std::vector<Family> choose_basis(const Stage& stage, const lsm::Sample& sample, 
   }
   std::vector<Family> basis;
   add_cubic(factors, basis);
-  for (const Linear& strike : stage.log_strikes) basis.push_back(puts_at(strike, factors));
+  add_payoff_puts(stage, factors, basis);
   if (stage.needs_account) add_spline(stage, sample, knots, factors, basis);
   if (stage.pricing.contract.can_stop) add_ramps(sample, axes, basis);
   return basis;

@@ -67,7 +67,8 @@ std::vector<double> accounts_up_to(double most) {
 std::vector<lsm::Slice> slices_of(const FactorSchedule& schedule, const Stages& stages,
                                   std::size_t fitting_paths, std::uint64_t seed,
                                   const Execution& execution) {
-  double largest_price = 0;
+  // The search needs some scale even if every price is 0.
+  double largest_price = 1e-9 * stages.scale;
   for (const FactorDate& date : schedule.dates) {
     largest_price = std::max(largest_price, price_at(schedule, date, 0));
   }

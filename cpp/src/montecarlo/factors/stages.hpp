@@ -31,7 +31,8 @@ struct Stage {
   double mean_rate = 0;
   /// Of the coordinates, given the date before.
   Covariance covariance{};
-  /// The logs of the strikes at which this date's payoffs bend, to first order in z.
+  /// The logs of the strikes at which this date's payoffs bend, to first order in z. The price
+  /// comes first.
   std::vector<Linear> log_strikes;
   /// How much of the later averages the index's past has fixed, from 0 to 1.
   double fixed_share = 0;
