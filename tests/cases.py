@@ -32,3 +32,15 @@ def benchmark(**changes):
     unknown = changes.keys() - {field for kind in _INPUTS for field in kind.model_fields}
     assert not unknown, unknown
     return case_from(BENCHMARK | changes)
+
+
+def career_terms(plan, member):
+    """The plan's rules and the member's position, as the reference's Career names them."""
+    shared = ("design", "accrual_rate", "average_years", "vesting_years", "max_service")
+    return {field: getattr(plan, field) for field in (*shared, "underpin_on_exit")} | {
+        "period": {"annual": 1, "monthly": 1 / 12}[plan.timing],
+        "sponsor_rate": plan.sponsor_contribution_rate,
+        "member_rate": plan.member_contribution_rate,
+        "service": member.service,
+        "balance": member.balance,
+    }

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import dbunderpin as dbu
-from cases import HYBRIDS
+from cases import HYBRIDS, career_terms
 from reference import members
 from reference.factor_market import Market, Risks
 from reference.factor_members import Members
@@ -66,18 +66,8 @@ class Setting:
         plan, member, assumptions = self.inputs(design)
         growth = -np.log(FACTORS[0]) if self.hedgeable else GROWTH
         return members.Career(
-            design=design,
-            period={"annual": 1, "monthly": 1 / 12}[self.timing],
             years=65 - self.age,
-            service=member.service,
-            balance=member.balance,
-            accrual_rate=plan.accrual_rate,
-            sponsor_rate=plan.sponsor_contribution_rate,
-            member_rate=plan.member_contribution_rate,
-            average_years=plan.average_years,
-            vesting_years=plan.vesting_years,
-            max_service=plan.max_service,
-            underpin_on_exit=plan.underpin_on_exit,
+            **career_terms(plan, member),
             fund_fee=assumptions.fund_fee,
             abo_rate=self.abo_rate,
             annuity_factor=None,

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import dbunderpin as dbu
-from cases import DESIGNS
+from cases import DESIGNS, career_terms
 from reference import members as reference
 
 RETIREMENT_AGE, VALUATION_DATE, COLA, ABO_RATE, IMPROVEMENT = 65, (2024, 4, 1), 0.015, 0.055, 0.01
@@ -66,18 +66,8 @@ def reference_career(plan, member):
         return np.where(member.service + t < 6, early, late)
 
     return reference.Career(
-        design=plan.design,
-        period={"annual": 1, "monthly": 1 / 12}[plan.timing],
         years=years,
-        service=member.service,
-        balance=member.balance,
-        accrual_rate=plan.accrual_rate,
-        sponsor_rate=plan.sponsor_contribution_rate,
-        member_rate=plan.member_contribution_rate,
-        average_years=plan.average_years,
-        vesting_years=plan.vesting_years,
-        max_service=plan.max_service,
-        underpin_on_exit=plan.underpin_on_exit,
+        **career_terms(plan, member),
         fund_fee=0.006,
         abo_rate=np.log1p(ABO_RATE),
         annuity_factor=reference.monthly_annuity(
