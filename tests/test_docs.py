@@ -19,8 +19,8 @@ def name(page):
 
 def run_console(block, capsys, monkeypatch):
     """Each line shown after a command must be in its output. A line of dots stands for more."""
-    for session in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
-        command, *shown = session.replace("\\\n", " ").splitlines()
+    for exchange in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
+        command, *shown = exchange.replace("\\\n", " ").splitlines()
         program, *arguments = shlex.split(command, comments=True)
         if program == "cd":
             monkeypatch.chdir(*arguments)
