@@ -18,6 +18,8 @@ constexpr double negligible_share = 0.7;
 /// Below this share of the function's size, a series' last terms are rounding.
 constexpr double noise = 16 * epsilon;
 
+constexpr std::size_t pieces_per_check = 64;
+
 /// Amounts below this are near underflow, and are not worth a fit.
 constexpr double least_amount = 1e-280;
 
@@ -88,7 +90,7 @@ std::optional<double> Holding::march(const Piecewise& f, const Date& date, const
   double worst = 0;
   for (Interval room = goal.domain; room.from < room.to;) {
     if (result_.pieces.size() == goal.most_pieces) return std::nullopt;
-    execution_.check();
+    if ((result_.pieces.size() + 1) % pieces_per_check == 0) execution_.check();
     const Fit next = widest_fit(date, room, series_share * goal.tolerance);
     keep(next);
     worst = std::max(worst, next.error);

@@ -173,21 +173,23 @@ void average(const Piece& piece, const double* series, const Outcomes& outcomes,
   }
 }
 
-void transform(const double* matrix, const double* weights, std::size_t size, double* sum) {
-  constexpr std::size_t chains = 4;
-  for (std::size_t k = 0; k < size; k += lanes) {
-    Vec parts[chains] = {};
-    for (std::size_t i = 0; i < size; i += chains) {
-      for (std::size_t c = 0; c < chains; ++c) {
-        parts[c] += weights[i + c] * simd::load(matrix + (i + c) * size + k);
-      }
-    }
-    simd::store(sum + k, (parts[0] + parts[1]) + (parts[2] + parts[3]));
+/// With the size known, every sum stays in a register and each weight is loaded once.
+template <std::size_t size = max_terms>
+void transform(const double* matrix, const double* weights, std::size_t terms, double* sum) {
+  if constexpr (size > cpu::max_lanes) {
+    if (terms < size) return transform<size - cpu::max_lanes>(matrix, weights, terms, sum);
   }
+  Vec parts[size / lanes] = {};
+  for (std::size_t i = 0; i < size; ++i) {
+    for (std::size_t k = 0; k < size / lanes; ++k) {
+      parts[k] += weights[i] * simd::load(matrix + i * size + k * lanes);
+    }
+  }
+  for (std::size_t k = 0; k < size / lanes; ++k) simd::store(sum + k * lanes, parts[k]);
 }
 
 }  // namespace
 
-Kernels kernels_for(simd::Target) { return {sample, blur, average, transform, evaluate}; }
+Kernels kernels_for(simd::Target) { return {sample, blur, average, transform<>, evaluate}; }
 
 }  // namespace dbunderpin::quadrature
