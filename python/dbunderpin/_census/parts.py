@@ -94,14 +94,13 @@ def value_in_parts(
 
 def value_part(members: Members, terms: Terms, threads: int) -> NDArray[np.void]:
     """One task. Its members come arranged, in whole families."""
-    with engines.refusals_as_input_errors():
-        return _core.value_members(
-            basis=core_basis(terms.plan, terms.assumptions),
-            **vars(members),
-            past_return=terms.past_return,
-            method=engines.core_settings(terms.method),
-            threads=threads,
-        )
+    return _core.value_members(
+        basis=core_basis(terms.plan, terms.assumptions),
+        **vars(members),
+        past_return=terms.past_return,
+        method=engines.core_settings(terms.method),
+        threads=threads,
+    )
 
 
 def _parts(members: Members, method: Method, threads: int, for_executor: bool) -> list[Places]:

@@ -108,7 +108,7 @@ def valued(members: pl.DataFrame, terms: Terms, workers: Workers, label: str) ->
             advance=advance,
         )
     worst = (columns["error"] / members["salary"].to_numpy()).max(initial=0)
-    engines.warn_if_inaccurate(terms.method, [worst * (1 - 1e-12)], stacklevel=3)
+    engines.warn_if_inaccurate(terms.method, worst * (1 - 1e-12), stacklevel=3)
     return members.with_columns(pl.Series(name, column) for name, column in columns.items())
 
 

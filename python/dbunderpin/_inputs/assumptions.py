@@ -26,6 +26,8 @@ class NumberOr(Check):
     number: Between
 
     def __call__(self, value: Any) -> Any:
+        if isinstance(value, float):
+            return self.number(value)
         if isinstance(value, self.alternative):
             for entry in grid(value).values if isinstance(value, Table) else ():
                 try:

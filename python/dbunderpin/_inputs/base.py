@@ -36,7 +36,8 @@ class Input(BaseModel):
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with the given fields changed."""
-        return type(self)(**{**self.__dict__, **changes})
+        given = {field: self.__dict__[field] for field in self.__pydantic_fields_set__}
+        return type(self)(**given | changes)
 
     @classmethod
     def _message(cls, error: ErrorDetails) -> str:

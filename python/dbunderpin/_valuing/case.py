@@ -4,13 +4,20 @@ from typing import Any
 
 from dbunderpin._errors import InputError, suggestion
 from dbunderpin._inputs.assumptions import Assumptions
-from dbunderpin._inputs.base import Input, shown
+from dbunderpin._inputs.base import shown
 from dbunderpin._inputs.member import Member
 from dbunderpin._inputs.plan import Plan
 
 Case = tuple[Plan, Member, Assumptions]
 
-FIELDS = (*Plan.model_fields, *Member.model_fields, *Assumptions.model_fields)
+_POSITION_OF = {
+    field: position
+    for position, fields in enumerate(
+        (Plan.model_fields, Member.model_fields, Assumptions.model_fields)
+    )
+    for field in fields
+}
+FIELDS = tuple(_POSITION_OF)
 
 
 def require_kind(name: str, given: object, kind: type) -> None:
@@ -30,23 +37,23 @@ def checked(plan: Plan, member: Member, assumptions: Assumptions) -> Case:
 
 def changed(case: Case, /, **field_values: Any) -> Case:
     """The case with each field set in whichever input has it."""
-    for field in field_values:
-        if field not in FIELDS:
+    changes: tuple[dict[str, Any], ...] = ({}, {}, {})
+    for field, new in field_values.items():
+        if field not in _POSITION_OF:
             raise InputError(
                 f"{field} is not a field of the plan, the member or the assumptions. "
                 f"{suggestion(field, FIELDS)}"
             )
-
-    def own(part: Input) -> dict[str, Any]:
-        return {field: new for field, new in field_values.items() if field in part.__dict__}
+        changes[_POSITION_OF[field]][field] = new
 
     plan, member, assumptions = case
+    to_plan, to_member, to_assumptions = changes
     return (
-        plan.replace(**own(plan)) if own(plan) else plan,
-        member.replace(**own(member)) if own(member) else member,
-        assumptions.replace(**own(assumptions)) if own(assumptions) else assumptions,
+        plan.replace(**to_plan) if to_plan else plan,
+        member.replace(**to_member) if to_member else member,
+        assumptions.replace(**to_assumptions) if to_assumptions else assumptions,
     )
 
 
 def field_value(case: Case, field: str) -> Any:
-    return next(getattr(part, field) for part in case if field in part.__dict__)
+    return getattr(case[_POSITION_OF[field]], field)

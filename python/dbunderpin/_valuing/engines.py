@@ -2,8 +2,6 @@
 
 import os
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 
 from dbunderpin import _core
 from dbunderpin._errors import AccuracyWarning, InputError
@@ -95,17 +93,6 @@ def thread_count(threads: int | None) -> int:
     return os.cpu_count() or 1
 
 
-@contextmanager
-def refusals_as_input_errors() -> Iterator[None]:
-    """The core refuses with a plain ValueError."""
-    try:
-        yield
-    except InputError:
-        raise
-    except ValueError as refusal:
-        raise InputError(str(refusal)) from None
-
-
 def description(method: Method, effort: _core.Effort) -> str:
     if isinstance(method, LSM):
         name = "plain LSM" if method.plain else "LSM"
@@ -113,11 +100,10 @@ def description(method: Method, effort: _core.Effort) -> str:
     return f"{type(method).__name__} ({effort.nodes:,} nodes, {effort.steps:,} steps)"
 
 
-def warn_if_inaccurate(method: Method, errors: Iterable[float], *, stacklevel: int) -> None:
-    """`stacklevel` counts from the caller, as in `warnings.warn`."""
+def warn_if_inaccurate(method: Method, worst: float, *, stacklevel: int) -> None:
+    """`worst` is the largest error. `stacklevel` counts from the caller, as in `warnings.warn`."""
     if isinstance(method, LSM) or (isinstance(method, PDE) and method.nodes is not None):
         return
-    worst = max(errors, default=0.0)
     if worst > method.tolerance:
         warnings.warn(
             f"{type(method).__name__} could not reach tolerance = {method.tolerance:g}. "

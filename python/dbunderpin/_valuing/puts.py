@@ -84,16 +84,15 @@ def solve(
     method = engines.method_for_timing(subject, american, method)
 
     terms = (put.strike, put.rate, put.volatility, put.maturity)
-    with engines.refusals_as_input_errors():
-        problem = (
-            _core.american_put(*terms)
-            if put.exercise_count is None
-            else _core.bermudan_put(*terms, put.exercise_count)
-        )
-        estimate = _core.solve(
-            problem, put.spot, engines.core_settings(method), engines.thread_count(threads)
-        )
-    engines.warn_if_inaccurate(method, [estimate.error], stacklevel=2)
+    problem = (
+        _core.american_put(*terms)
+        if put.exercise_count is None
+        else _core.bermudan_put(*terms, put.exercise_count)
+    )
+    estimate = _core.solve(
+        problem, put.spot, engines.core_settings(method), engines.thread_count(threads)
+    )
+    engines.warn_if_inaccurate(method, estimate.error, stacklevel=2)
     return Solution(
         value=estimate.value, error=estimate.error, standard_error=estimate.standard_error
     )

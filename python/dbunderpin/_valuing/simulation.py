@@ -55,16 +55,15 @@ def simulate(
     is stepped as monthly.
     """
     checked(plan, member, assumptions)
-    with engines.refusals_as_input_errors():
-        times, balance, salary, discount = _core.simulate(
-            core_basis(plan, assumptions),
-            core_career(plan, member, assumptions),
-            member.balance / member.salary,
-            member.salary,
-            _PATHS.named("paths", paths),
-            SEED.named("seed", seed),
-            engines.thread_count(threads),
-        )
+    times, balance, salary, discount = _core.simulate(
+        core_basis(plan, assumptions),
+        core_career(plan, member, assumptions),
+        member.balance / member.salary,
+        member.salary,
+        _PATHS.named("paths", paths),
+        SEED.named("seed", seed),
+        engines.thread_count(threads),
+    )
     # Scaling there and back could move today's balance in its last digit.
     balance[:, 0] = member.balance
     return Simulation(times=times, balance=balance, salary=salary, discount=discount)

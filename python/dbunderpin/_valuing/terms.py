@@ -118,6 +118,7 @@ def _require_compatible(plan: Plan, assumptions: Assumptions) -> None:
         )
 
 
+@lru_cache(maxsize=32)
 def _core_plan(plan: Plan) -> _core.Plan:
     return _core.Plan(
         design=_core.Design[plan.design.replace("-", "_")],
@@ -150,12 +151,14 @@ def _core_assumptions(assumed: Assumptions) -> _core.Assumptions:
     )
 
 
+@lru_cache(maxsize=32)
 def _core_curve(rate: float | Curve, compounding: Compounding) -> _core.Curve:
     if isinstance(rate, Curve):
         return _core.Curve(*knots(rate))
     return _core.Curve(continuous_rate(rate, compounding))
 
 
+@lru_cache(maxsize=32)
 def _core_table(term: float | Table, compounding: Compounding = "continuous") -> _core.Table:
     if not isinstance(term, Table):
         return _core.Table(continuous_rate(term, compounding))

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from dbunderpin import _core
 from dbunderpin._inputs.assumptions import Assumptions
@@ -29,7 +28,8 @@ def value(
 
     `threads` defaults to one for each core, and never changes the result.
     """
-    return value_many([checked(plan, member, assumptions)], method, threads=threads)[0]
+    case = checked(plan, member, assumptions)
+    return _value_batch([case], engines.method_for(plan, assumptions, method), threads, True)[0]
 
 
 def value_many(
@@ -46,31 +46,36 @@ def value_many(
 
     valuations: dict[int, Valuation] = {}
     for chosen, indices in batches.items():
-        batch = [cases[index] for index in indices]
-        answers = core_valuations(batch, engines.core_settings(chosen), threads, frontiers)
-        errors = (answer.results[0].error for answer in answers if not answer.closed_form)
-        engines.warn_if_inaccurate(chosen, errors, stacklevel=3)
-        for index, case, answer in zip(indices, batch, answers, strict=True):
-            valuations[index] = valuation_from(answer, case, chosen)
+        batch = _value_batch([cases[index] for index in indices], chosen, threads, frontiers)
+        valuations.update(zip(indices, batch, strict=True))
     return [valuations[index] for index in range(len(cases))]
+
+
+def _value_batch(
+    cases: Sequence[Case], method: Method, threads: int | None, frontiers: bool
+) -> list[Valuation]:
+    answers = core_valuations(cases, engines.core_settings(method), threads, frontiers)
+    valuations, worst = [], 0.0
+    for (_, member, _), answer in zip(cases, answers, strict=True):
+        (result,) = answer.results
+        if answer.closed_form:
+            ran = "closed form"
+        else:
+            ran, worst = engines.description(method, answer.effort), max(worst, result.error)
+        valuations.append(_in_money(answer, result, member.salary, ran))
+    engines.warn_if_inaccurate(method, worst, stacklevel=3)
+    return valuations
 
 
 def core_valuations(
     cases: Sequence[Case], settings: engines.Settings, threads: int | None, frontiers: bool = False
 ) -> list[_core.Valuation]:
     core_cases = [core_case(*case) for case in cases]
-    with engines.refusals_as_input_errors():
-        return _core.value(core_cases, settings, frontiers, engines.thread_count(threads))
+    return _core.value(core_cases, settings, frontiers, engines.thread_count(threads))
 
 
-def valuation_from(answer: _core.Valuation, case: Case, method: Method) -> Valuation:
+def _in_money(answer: _core.Valuation, result: _core.Result, salary: float, ran: str) -> Valuation:
     """The core's answer, which is per unit of salary, in the member's own currency."""
-    salary = case[1].salary
-    result = answer.results[0]
-
-    def in_money(amount: float | None) -> float | None:
-        return None if amount is None else salary * amount
-
     return Valuation(
         cost=salary * result.cost,
         db_cost=salary * answer.db_cost,
@@ -78,36 +83,41 @@ def valuation_from(answer: _core.Valuation, case: Case, method: Method) -> Valua
         option_value=salary * result.option_value,
         guarantee_cost=salary * result.guarantee_cost,
         error=salary * result.error,
-        standard_error=in_money(result.standard_error),
-        lower=in_money(result.lower),
-        upper=in_money(result.upper),
+        standard_error=_scaled(result.standard_error, salary),
+        lower=_scaled(result.lower, salary),
+        upper=_scaled(result.upper, salary),
         switch_now=result.switch_now,
         switch_time=result.switch_time,
         frontier=_frontier(answer, salary),
-        method="closed form" if answer.closed_form else engines.description(method, answer.effort),
+        method=ran,
     )
+
+
+def _scaled(amount: float | None, salary: float) -> float | None:
+    return None if amount is None else salary * amount
 
 
 def _frontier(answer: _core.Valuation, salary: float) -> Frontier | None:
-    if not answer.frontier:
+    central = answer.frontier
+    if not central:
         return None
-    others = tuple(
-        _in_money(other.boundary, salary, _slice_name(other)) for other in answer.frontier_slices
-    )
-    central = _in_money(answer.frontier, salary, _CENTRAL_SLICE if others else None)
-    return replace(central, _other_slices=others)
+    others = tuple(_slice(each.boundary, salary, _name(each)) for each in answer.frontier_slices)
+    return _slice(central, salary, _CENTRAL_SLICE if others else None, others)
 
 
-def _slice_name(other: _core.Slice) -> str:
+def _name(other: _core.Slice) -> str:
     factor = "salary" if other.index_deviations else "the short rate"
     side = "higher" if other.index_deviations + other.rate_deviations > 0 else "lower"
     return f"{factor} one standard deviation {side}"
 
 
-def _in_money(boundary: _core.Boundary, salary: float, slice_name: str | None) -> Frontier:
+def _slice(
+    boundary: _core.Boundary, salary: float, name: str | None, others: tuple[Frontier, ...] = ()
+) -> Frontier:
     return Frontier(
         times=boundary.times,
         switch_above=salary * boundary.stop_above,
         switch_below=salary * boundary.stop_below,
-        slice=slice_name,
+        slice=name,
+        _other_slices=others,
     )

@@ -7,7 +7,6 @@ from dbunderpin import _core
 from dbunderpin._inputs.assumptions import Assumptions
 from dbunderpin._inputs.member import Member
 from dbunderpin._inputs.plan import Plan
-from dbunderpin._valuing.engines import refusals_as_input_errors
 from dbunderpin._valuing.terms import age_today, core_basis, core_career
 
 
@@ -17,8 +16,7 @@ def working(plan: Plan, member: Member, assumptions: Assumptions) -> dict[str, N
     A deposit is for the period that starts at its date. Continuous timing is shown a year at a
     time. `age` is left out where it is not known.
     """
-    with refusals_as_input_errors():
-        rows = _core.working(core_basis(plan, assumptions), core_career(plan, member, assumptions))
+    rows = _core.working(core_basis(plan, assumptions), core_career(plan, member, assumptions))
 
     def column(name: str, unit: float = 1.0) -> NDArray[np.float64]:
         return np.array([unit * getattr(row, name) for row in rows])
