@@ -16,7 +16,7 @@ from matplotlib.figure import Figure
 import dbunderpin as dbu
 from cases import benchmark
 
-PICTURE = Path(__file__).parents[2] / "docs/images/accuracy.png"
+PICTURE = Path(__file__).parents[2] / "docs/figures/accuracy.png"
 COLOURS = {
     "Quadrature": "#1f5fa0",
     "PDE": "#1f5fa0",
