@@ -4,7 +4,6 @@
 #include <limits>
 
 #include "dbunderpin/pde.hpp"
-#include "pde/run.hpp"
 
 namespace dbunderpin::pde {
 namespace {
@@ -90,21 +89,11 @@ Boundary read_boundary(const Outline& outline, const Run& run) {
 
 }  // namespace
 
-std::vector<Boundary> find_boundaries(std::span<const Outline* const> outlines, double tolerance,
-                                      const Execution& execution) {
+Job boundary_job(const Outline& outline, const Layout& layout, double tolerance, Boundary& result) {
   const std::size_t refinement = refinement_for(tolerance);
-  std::vector<Layout> layouts(outlines.size());
-  std::vector<Grid> grids(outlines.size());
-  execution.for_each(outlines.size(), [&](std::size_t i) {
-    layouts[i] = layout_for_boundary(*outlines[i]);
-    grids[i] = {outlines[i], &layouts[i], refinement * intervals + 1};
-    grids[i].set_step_count(layouts[i].clock.period_count() + refinement * spare_steps);
-  });
-  std::vector<Boundary> boundaries(outlines.size());
-  run_grids(grids, execution, [&](std::size_t i, const Run& run) {
-    boundaries[i] = read_boundary(*outlines[i], run);
-  });
-  return boundaries;
+  Grid grid{&outline, &layout, refinement * intervals + 1};
+  grid.set_step_count(layout.clock.period_count() + refinement * spare_steps);
+  return {grid, [&](const Run& run) { result = read_boundary(outline, run); }};
 }
 
 void reconcile(Boundary& boundary, const Outline& outline, double account, bool stops) {

@@ -1,18 +1,13 @@
 // Where it pays to stop, at every time.
 #pragma once
 
-#include <span>
-#include <vector>
-
-#include "dbunderpin/execution.hpp"
 #include "dbunderpin/solution.hpp"
-#include "pde/outline.hpp"
+#include "pde/run.hpp"
 
 namespace dbunderpin::pde {
 
-/// A grid for values covers only where the opening accounts can go, so these have their own.
-std::vector<Boundary> find_boundaries(std::span<const Outline* const> outlines, double tolerance,
-                                      const Execution& execution);
+/// A grid for values covers only where the opening accounts can go, so the boundary has its own.
+Job boundary_job(const Outline& outline, const Layout& layout, double tolerance, Boundary& result);
 
 /// Moves today's levels, if need be, to agree with an account's own and more accurate verdict.
 void reconcile(Boundary& boundary, const Outline& outline, double account, bool stops);

@@ -6,8 +6,8 @@
 namespace dbunderpin::pde {
 namespace {
 
-// A source this small changes nothing, and keeps decaying tails clear of slow subnormal numbers.
-constexpr double negligible = 1e-150;
+// An edge seldom retreats by as many rows as this in one step.
+constexpr Index spare_rows = 6;
 constexpr std::size_t max_rounds = 50;
 constexpr std::size_t rows_between_checks = 1 << 18;
 
@@ -34,6 +34,7 @@ class March {
       last_.rows.innermost.of[lane] = last_.none = static_cast<double>(size);
     }
     load_nodes();
+    system_.size = 0;
   }
 
   /// Takes the step after which each lane has `remaining` left. Shorter lanes wait to start.
@@ -42,11 +43,12 @@ class March {
       const Lane& problem = problems_[lane];
       if (remaining >= problem.step_count) continue;
       const std::size_t index = problem.step_count - 1 - remaining;
+      if (index == 0) start(lane);
       load_step(lane, problem.steps[index], problem.edges[index]);
     }
     load_claims();
     settle_penalties();
-    substitute(system_, last_.rows, forward_);
+    substitute(system_, last_.rows, forward_, forward_rows_);
   }
 
   void store_values() const {
@@ -73,10 +75,9 @@ class March {
 
   void load_nodes() {
     const System& s = system_;
-    PerLane start_value, last_row;
+    PerLane last_row;
     for (std::size_t lane = 0; lane < lanes; ++lane) {
       const std::size_t source = lane < count_ ? lane : 0;
-      start_value.of[lane] = problems_[source].start_value;
       const Index last = size_of(source) - 1;
       last_row.of[lane] = static_cast<double>(last);
       for (Index i = 0; i < s.size; ++i) {
@@ -91,9 +92,17 @@ class March {
       s.before.set(i, inside ? 2.0 / (left * (left + right)) : Vec{});
       s.after.set(i, inside ? 2.0 / (right * (left + right)) : Vec{});
       bump_.set(i, inside ? left * right / (3.0 * (left + right)) : Vec{});
-      s.value.set(i, start_value.all());
+      s.value.set(i, Vec{});
       s.previous_change.set(i, Vec{});
       s.claim.set(i, simd::splat(negligible));
+    }
+  }
+
+  void start(std::size_t lane) {
+    has_started_[lane] = true;
+    if (size_of(lane) > system_.size) system_.size = size_of(lane);
+    for (Index i = 0; i < size_of(lane); ++i) {
+      system_.value.at(i, lane) = problems_[lane].start_value;
     }
   }
 
@@ -122,9 +131,9 @@ class March {
   // Averaging over each node's hat function makes the error the same wherever the kink falls.
   void load_claims() {
     const Vec weight = claim_weight_.all(), kink = claim_kink_.all();
-    const bool had_claims = has_claims_;
-    has_claims_ = simd::any(weight != 0.0);
-    if (!has_claims_ && !had_claims) return;
+    const bool had_claims = system_.has_claims;
+    system_.has_claims = simd::any(weight != 0.0);
+    if (!system_.has_claims && !had_claims) return;
     for (Index i = 0; i < system_.size; ++i) {
       const Vec shortfall = kink - system_.node[i];
       const Vec left = system_.node[i - 1] - system_.node[i];
@@ -137,16 +146,42 @@ class March {
   }
 
   template <Index Direction>
+  PenaltyIteration<Direction> iteration(const Reduced& reduced, End& end, std::size_t lane) const {
+    return {system_, reduced, end.rows, problems_[lane], lane, kink_.of[lane]};
+  }
+
+  template <Index Direction>
   void iterate(const Reduced& reduced, End& end, std::size_t lane) const {
-    if (!end.edge[lane]) return;
-    *end.edge[lane] = PenaltyIteration<Direction>{system_,         reduced, end.rows,
-                                                  problems_[lane], lane,    kink_.of[lane]}
-                          .run();
+    if (end.edge[lane]) *end.edge[lane] = iteration<Direction>(reduced, end, lane).run();
+  }
+
+  /// Enough to pass every lane's edge at the last end, or else its last row.
+  Index rows_likely_needed() const {
+    Index most = 0;
+    for (std::size_t lane = 0; lane < count_; ++lane) {
+      const Index past_edge = static_cast<Index>(last_.rows.innermost.of[lane]) + spare_rows;
+      const Index rows = past_edge < size_of(lane) ? past_edge : size_of(lane);
+      if (has_started_[lane] && rows > most) most = rows;
+    }
+    return most;
+  }
+
+  // Rows deep in every lane's stopping region are left out, unless an edge has retreated that far.
+  void eliminate_forward() {
+    forward_rows_ = rows_likely_needed();
+    eliminate<1>(system_, first_.rows, forward_, forward_rows_);
+    for (std::size_t lane = 0; lane < count_; ++lane) {
+      if (has_started_[lane] && forward_rows_ < size_of(lane) &&
+          iteration<1>(forward_, last_, lane).holds(forward_rows_ - 1)) {
+        forward_rows_ = system_.size;
+        eliminate<1>(system_, first_.rows, forward_, forward_rows_);
+      }
+    }
   }
 
   /// Iterates at the first end, and says which lanes' penalties it left unchanged.
   void iterate_first_end(bool (&settled)[lanes], bool may_settle) {
-    eliminate<-1>(system_, last_.rows, backward_);
+    eliminate<-1>(system_, last_.rows, backward_, system_.size);
     for (std::size_t lane = 0; lane < count_; ++lane) {
       if (settled[lane]) continue;
       const double& innermost = first_.rows.innermost.of[lane];
@@ -173,7 +208,7 @@ class March {
 
     if (!all_settled()) iterate_first_end(settled, false);
     for (std::size_t round = 1;; ++round) {
-      eliminate<1>(system_, first_.rows, forward_);
+      eliminate_forward();
       for (std::size_t lane = 0; lane < count_; ++lane) {
         if (round == 1 || !settled[lane]) iterate<1>(forward_, last_, lane);
         settled[lane] = settled[lane] || !last_.edge[lane];
@@ -186,13 +221,15 @@ class March {
 
   const Lane* problems_;
   std::size_t count_;
+  bool has_started_[lanes] = {};
+  /// It has the rows of the largest lane that has started.
   System system_;
   /// What smoothing adds at a node that lies right on a kink.
   Column bump_;
   Reduced forward_, backward_;
+  Index forward_rows_ = 0;
   End first_, last_;
   PerLane kink_, claim_weight_, claim_kink_;
-  bool has_claims_ = false;
 };
 
 void march(const Lane* problems, std::size_t problem_count, double* workspace,

@@ -38,6 +38,13 @@ struct PenaltyIteration {
     return edge;
   }
 
+  /// If not, `run` from this row or one further in looks at no reduced row beyond it.
+  bool holds(Index row) const {
+    const bool is_upper_end = (Direction > 0) != problem.mostly_below;
+    const bool across_kink = (at(system.node, row) > kink) != is_upper_end;
+    return across_kink || excess(row) + support(row) > 0;
+  }
+
  private:
   double at(const Column& column, Index row) const { return column.at(row, lane); }
   double width(Index row) const { return at(system.node, row + Direction) - at(system.node, row); }
@@ -64,12 +71,6 @@ struct PenaltyIteration {
   /// What that parabola, continued to the next row, adds to this one.
   double support(Index row) const {
     return at(reduced.gain, row) * curvature(row) * width(row) * width(row);
-  }
-
-  bool holds(Index row) const {
-    const bool is_upper_end = (Direction > 0) != problem.mostly_below;
-    const bool across_kink = (at(system.node, row) > kink) != is_upper_end;
-    return across_kink || excess(row) + support(row) > 0;
   }
 
   /// Places the edge between the last row that holds and the next, where one parabola fits both.

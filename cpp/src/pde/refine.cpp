@@ -44,28 +44,30 @@ std::size_t rungs_to_try(const Cohort& cohort, double tolerance, std::size_t lan
 
 struct Attempt {
   Cohort* cohort;
+  std::size_t rung;
   std::vector<Reading> readings;
   Effort effort;
 };
 
 // Each cohort's attempts come in the order of their rungs.
-std::vector<Attempt> try_rungs(std::span<Cohort* const> cohorts, double tolerance,
-                               std::size_t lanes_each, const Execution& execution) {
+std::vector<Attempt> next_attempts(std::span<Cohort* const> cohorts, double tolerance,
+                                   std::size_t lanes_each) {
   std::vector<Attempt> attempts;
-  std::vector<Grid> grids;
   for (Cohort* cohort : cohorts) {
     for (std::size_t k = 0, count = rungs_to_try(*cohort, tolerance, lanes_each); k < count; ++k) {
-      attempts.push_back({cohort});
-      grids.push_back(cohort->grid_at(cohort->rungs + k));
+      attempts.push_back({cohort, cohort->rungs + k});
     }
   }
-  run_grids(grids, execution, [&](std::size_t i, const Run& run) {
-    attempts[i].effort = effort_of(run);
-    for (const Opening& opening : attempts[i].cohort->openings) {
-      attempts[i].readings.push_back(read(run, opening.level));
-    }
-  });
   return attempts;
+}
+
+Job job_for(Attempt& attempt) {
+  return {attempt.cohort->grid_at(attempt.rung), [&attempt](const Run& run) {
+            attempt.effort = effort_of(run);
+            for (const Opening& opening : attempt.cohort->openings) {
+              attempt.readings.push_back(read(run, opening.level));
+            }
+          }};
 }
 
 void accept(const Attempt& attempt, const Settings& settings) {
@@ -80,33 +82,35 @@ void accept(const Attempt& attempt, const Settings& settings) {
 }  // namespace
 
 void run_pilots(std::span<Cohort> cohorts, const Execution& execution) {
-  std::vector<Cohort*> piloted;
-  std::vector<Grid> grids;
+  std::vector<Job> jobs;
   for (Cohort& cohort : cohorts) {
     if (!cohort.outline->course.front().may_stop()) continue;
-    piloted.push_back(&cohort);
-    grids.push_back(cohort.grid_at(0));
+    jobs.push_back({cohort.grid_at(0), [&cohort](const Run& run) { refocus(cohort, run); }});
   }
-  run_grids(grids, execution, [&](std::size_t i, const Run& run) { refocus(*piloted[i], run); });
+  run_jobs(jobs, execution);
 }
 
 void run_fixed_grid(std::span<Cohort> cohorts, const Settings& settings,
                     const Execution& execution) {
-  std::vector<Grid> grids;
-  for (const Cohort& cohort : cohorts) {
-    grids.push_back(cohort.fixed_grid(settings));
-    if (settings.for_differences) match_steps(grids.back().step_counts, grids.front().step_counts);
-  }
-  run_grids(grids, execution, [&](std::size_t i, const Run& run) {
-    cohorts[i].effort = effort_of(run);
-    for (Opening& opening : cohorts[i].openings) {
-      opening.fixed_value =
-          grids[i].is_textbook ? interpolate(run, opening.level) : read(run, opening.level).value;
+  std::vector<Job> jobs;
+  for (Cohort& cohort : cohorts) {
+    Grid grid = cohort.fixed_grid(settings);
+    if (settings.for_differences && !jobs.empty()) {
+      match_steps(grid.step_counts, jobs.front().grid.step_counts);
     }
-  });
+    jobs.push_back({grid, [&cohort, is_textbook = grid.is_textbook](const Run& run) {
+                      cohort.effort = effort_of(run);
+                      for (Opening& opening : cohort.openings) {
+                        opening.fixed_value = is_textbook ? interpolate(run, opening.level)
+                                                          : read(run, opening.level).value;
+                      }
+                    }});
+  }
+  run_jobs(jobs, execution);
 }
 
-void climb_ladder(std::span<Cohort> cohorts, const Settings& settings, const Execution& execution) {
+void climb_ladder(std::span<Cohort> cohorts, const Settings& settings, std::vector<Job> others,
+                  const Execution& execution) {
   const bool together = settings.for_differences;
   const double tolerance = settings.tolerance / (together ? tightening_for_differences : 1);
   std::vector<Cohort*> climbing;
@@ -120,11 +124,20 @@ void climb_ladder(std::span<Cohort> cohorts, const Settings& settings, const Exe
   };
   while (!climbing.empty()) {
     const std::size_t lanes_each = together ? 1 : lane_count() / climbing.size();
-    for (const Attempt& attempt : try_rungs(climbing, tolerance, lanes_each, execution)) {
+    std::vector<Attempt> attempts = next_attempts(climbing, tolerance, lanes_each);
+    std::vector<Job> jobs;
+    // The first rungs are too small to share a vector with.
+    const bool has_room =
+        attempts.front().rung > 0 && attempts.size() + others.size() <= lane_count();
+    if (has_room) jobs.swap(others);
+    for (Attempt& attempt : attempts) jobs.push_back(job_for(attempt));
+    run_jobs(jobs, execution);
+    for (const Attempt& attempt : attempts) {
       if (together || !rests(attempt.cohort)) accept(attempt, settings);
     }
     std::erase_if(climbing, rests);
   }
+  run_jobs(others, execution);
 }
 
 }  // namespace dbunderpin::pde

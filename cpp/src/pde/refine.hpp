@@ -2,6 +2,7 @@
 #pragma once
 
 #include <span>
+#include <vector>
 
 #include "dbunderpin/pde.hpp"
 #include "pde/cohort.hpp"
@@ -15,7 +16,9 @@ void run_pilots(std::span<Cohort> cohorts, const Execution& execution);
 void run_fixed_grid(std::span<Cohort> cohorts, const Settings& settings,
                     const Execution& execution);
 
-/// Runs ever finer grids, until each error is small enough or the work reaches its bound.
-void climb_ladder(std::span<Cohort> cohorts, const Settings& settings, const Execution& execution);
+/// Runs ever finer grids, until each error is small enough or the work reaches its bound. It
+/// runs `others` too, in spare lanes if it can.
+void climb_ladder(std::span<Cohort> cohorts, const Settings& settings, std::vector<Job> others,
+                  const Execution& execution);
 
 }  // namespace dbunderpin::pde

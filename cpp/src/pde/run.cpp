@@ -84,10 +84,10 @@ Kernel active_kernel() {
 }
 
 // Lanes wait for the largest, so grids of like size go together.
-std::vector<std::size_t> largest_first(std::span<const Grid> grids) {
+std::vector<std::size_t> largest_first(std::span<const Job> jobs) {
   std::vector<std::pair<std::size_t, std::size_t>> sizes;
-  for (const Grid& grid : grids) sizes.emplace_back(grid.node_count, grid.step_count());
-  std::vector<std::size_t> order(grids.size());
+  for (const Job& job : jobs) sizes.emplace_back(job.grid.node_count, job.grid.step_count());
+  std::vector<std::size_t> order(jobs.size());
   std::iota(order.begin(), order.end(), std::size_t{0});
   std::ranges::stable_sort(order, std::greater{}, [&](std::size_t i) { return sizes[i]; });
   return order;
@@ -115,23 +115,22 @@ Timetable Grid::timetable() const {
 
 std::size_t lane_count() { return active_kernel().lanes; }
 
-void run_grids(std::span<const Grid> grids, const Execution& execution,
-               const std::function<void(std::size_t, const Run&)>& use) {
+void run_jobs(std::span<const Job> jobs, const Execution& execution) {
   const Kernel kernel = active_kernel();
-  const std::vector<std::size_t> order = largest_first(grids);
-  execution.for_each((grids.size() + kernel.lanes - 1) / kernel.lanes, [&](std::size_t batch) {
+  const std::vector<std::size_t> order = largest_first(jobs);
+  execution.for_each((jobs.size() + kernel.lanes - 1) / kernel.lanes, [&](std::size_t batch) {
     const std::size_t first = batch * kernel.lanes;
-    const std::size_t count = std::min(kernel.lanes, grids.size() - first);
+    const std::size_t count = std::min(kernel.lanes, jobs.size() - first);
     std::vector<Run> runs(count);
     std::vector<std::vector<Step>> steps(count);
     std::vector<Lane> lanes(count);
     for (std::size_t k = 0; k < count; ++k) {
-      const Grid& grid = grids[order[first + k]];
+      const Grid& grid = jobs[order[first + k]].grid;
       steps[k] = prepare(grid, runs[k]);
       lanes[k] = lane_for(grid, steps[k], runs[k]);
     }
     march(kernel, lanes, execution);
-    for (std::size_t k = 0; k < count; ++k) use(order[first + k], runs[k]);
+    for (std::size_t k = 0; k < count; ++k) jobs[order[first + k]].use(runs[k]);
   });
 }
 

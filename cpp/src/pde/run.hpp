@@ -42,11 +42,16 @@ struct Run {
   const Edges& edges_at(std::size_t stage) const { return edges[course.size() - 1 - stage]; }
 };
 
+/// A grid to run, and what to do with the result, on any thread.
+struct Job {
+  Grid grid;
+  std::function<void(const Run&)> use;
+};
+
 /// How many grids run in the time of one.
 std::size_t lane_count();
 
-/// Runs the grids side by side, and hands each result to `use` with its index, on any thread.
-void run_grids(std::span<const Grid> grids, const Execution& execution,
-               const std::function<void(std::size_t, const Run&)>& use);
+/// Runs the jobs side by side.
+void run_jobs(std::span<const Job> jobs, const Execution& execution);
 
 }  // namespace dbunderpin::pde

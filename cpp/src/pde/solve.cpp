@@ -68,26 +68,25 @@ Solution solve_due(const Problem<ContinuousSchedule>& problem) {
   return solution;
 }
 
-void add_boundaries(Problems problems, std::span<const Outline> outlines, double tolerance,
-                    const Execution& execution, std::span<Solution> solutions) {
-  std::vector<const Outline*> wanted;
+bool needs_boundary(const Problem<ContinuousSchedule>& problem) {
+  return problem.wants_boundary && !is_due(problem.schedule);
+}
+
+void reconcile_boundaries(Problems problems, std::span<const Outline> outlines,
+                          std::span<Solution> solutions) {
   for (std::size_t i = 0; i < problems.size(); ++i) {
-    if (problems[i].wants_boundary && outlines[i].schedule) wanted.push_back(&outlines[i]);
-  }
-  std::vector<Boundary> boundaries = find_boundaries(wanted, tolerance, execution);
-  for (std::size_t k = 0; k < wanted.size(); ++k) {
-    const auto i = static_cast<std::size_t>(wanted[k] - outlines.data());
+    if (!needs_boundary(problems[i])) continue;
     for (std::size_t a = 0; a < problems[i].accounts.size(); ++a) {
-      reconcile(boundaries[k], outlines[i], problems[i].accounts[a],
+      reconcile(solutions[i].boundary, outlines[i], problems[i].accounts[a],
                 solutions[i].estimates[a].stop_now);
     }
-    solutions[i].boundary = std::move(boundaries[k]);
   }
 }
 
 void solve_batch(Problems problems, const Settings& settings, const Execution& execution,
                  std::span<Solution> solutions) {
   std::vector<Outline> outlines(problems.size());
+  std::vector<Layout> boundary_layouts(problems.size());
   std::vector<std::vector<Cohort>> cohorts_by_problem(problems.size());
   execution.for_each(problems.size(), [&](std::size_t i) {
     validate(problems[i]);
@@ -98,13 +97,20 @@ void solve_batch(Problems problems, const Settings& settings, const Execution& e
     outlines[i] = make_outline(problems[i].schedule);
     cohorts_by_problem[i] = make_cohorts(i, outlines[i], problems[i].accounts);
     solutions[i].estimates.resize(problems[i].accounts.size());
+    if (needs_boundary(problems[i])) boundary_layouts[i] = layout_for_boundary(outlines[i]);
   });
   std::vector<Cohort> cohorts;
   for (auto& some : cohorts_by_problem) std::ranges::move(some, std::back_inserter(cohorts));
+  std::vector<Job> boundary_jobs;
+  for (std::size_t i = 0; i < problems.size(); ++i) {
+    if (!needs_boundary(problems[i])) continue;
+    boundary_jobs.push_back(
+        boundary_job(outlines[i], boundary_layouts[i], settings.tolerance, solutions[i].boundary));
+  }
 
   run_pilots(cohorts, execution);
   if (settings.nodes > 0) run_fixed_grid(cohorts, settings, execution);
-  climb_ladder(cohorts, settings, execution);
+  climb_ladder(cohorts, settings, std::move(boundary_jobs), execution);
   for (const Cohort& cohort : cohorts) {
     Solution& solution = solutions[cohort.problem];
     for (const Opening& opening : cohort.openings) {
@@ -112,7 +118,7 @@ void solve_batch(Problems problems, const Settings& settings, const Execution& e
     }
     if (cohort.effort.nodes > solution.effort.nodes) solution.effort = cohort.effort;
   }
-  add_boundaries(problems, outlines, settings.tolerance, execution, solutions);
+  reconcile_boundaries(problems, outlines, solutions);
 }
 
 }  // namespace

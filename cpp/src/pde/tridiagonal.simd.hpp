@@ -12,6 +12,12 @@ using simd::lanes;
 using simd::Vec;
 using Index = std::ptrdiff_t;
 
+/// A source this small changes nothing, and keeps decaying tails clear of slow subnormal numbers.
+inline constexpr double negligible = 1e-150;
+
+/// The penalty is 1 / `give` times the pivot.
+inline constexpr double give = 1e-14;
+
 /// One vector for each node, and one beyond each end.
 struct Column {
   double* data;
@@ -38,6 +44,10 @@ struct System {
   Column before, after;
   Column value, previous_change, claim;
   PerLane account, diffusion, diffusion_count, momentum;
+  bool has_claims = false;
+
+  /// Without claims every row is the same, and reading just one spares the cache.
+  Vec claim_at(Index i) const { return claim[i * Index{has_claims}]; }
 };
 
 /// The rows at one end of the system that are penalised towards level + slope * node.
@@ -60,11 +70,13 @@ struct Penalised {
     return deepest;
   }
 
-  /// Adds the penalty to a reduced row, in the lanes that `stop`. It is 1 / `give` times the pivot.
+  /// The change that would bring a row to the value of stopping.
+  Vec gap(Vec node, Vec value) const { return level.all() + slope.all() * node - value; }
+
+  /// Adds the penalty to a reduced row, in the lanes that `stop`.
   DBUNDERPIN_INLINE void apply(simd::Mask stop, Vec node, Vec value, Vec& offset, Vec& gain) const {
-    constexpr double give = 1e-14;
-    const Vec gap = level.all() + slope.all() * node - value;
-    offset = stop ? gap + give * (offset - gap) : offset;
+    const Vec target = gap(node, value);
+    offset = stop ? target + give * (offset - target) : offset;
     gain = stop ? give * gain : gain;
   }
 };
@@ -74,13 +86,13 @@ struct Reduced {
   Column offset, gain;
 };
 
-/// Gaussian elimination from the first row if `Direction` is 1, and from the last if it is -1, with
-/// the penalty on the rows at the end where it starts.
+/// Gaussian elimination of `rows` rows, from the first if `Direction` is 1 and from the last if it
+/// is -1, with the penalty on the rows at the end where it starts.
 ///
 /// Offset and gain are carried as fractions over a common denominator. That takes the division out
 /// of the chain from row to row, whose latency would otherwise set the pace.
 template <Index Direction>
-void eliminate(const System& system, const Penalised& start, const Reduced& reduced) {
+void eliminate(const System& system, const Penalised& start, const Reduced& reduced, Index rows) {
   constexpr Index rows_before_overflow = 8;
   const System s = system;
   const Reduced out = reduced;
@@ -92,9 +104,8 @@ void eliminate(const System& system, const Penalised& start, const Reduced& redu
 
   Index i = Direction > 0 ? 0 : s.size - 1;
   Vec offset{}, gain{}, rise_behind{};
-  for (Index done = 0; done < s.size;) {
-    const Index block_end =
-        done + rows_before_overflow < s.size ? done + rows_before_overflow : s.size;
+  for (Index done = 0; done < rows;) {
+    const Index block_end = done + rows_before_overflow < rows ? done + rows_before_overflow : rows;
     Vec denominator = simd::splat(1), scaled_offset = offset, scaled_gain = gain;
     for (; done < block_end; ++done, i += Direction) {
       const Vec x = s.node[i] + account;
@@ -102,10 +113,10 @@ void eliminate(const System& system, const Penalised& start, const Reduced& redu
       const Vec low = spread * behind[i], high = spread * ahead[i];
       const Vec rise = s.value[i + Direction] - s.value[i];
       const Vec right = diffusion_count * (high * rise - low * rise_behind) +
-                        (momentum * s.previous_change[i] + s.claim[i]);
+                        (momentum * s.previous_change[i] + s.claim_at(i));
       rise_behind = rise;
 
-      scaled_offset = right * denominator + low * scaled_offset;
+      scaled_offset = low * scaled_offset + right * denominator;
       const Vec pivot = (1.0 + low + high) * denominator - low * scaled_gain;
       scaled_gain = high * denominator;
       denominator = pivot;
@@ -127,30 +138,40 @@ void eliminate(const System& system, const Penalised& start, const Reduced& redu
   }
 }
 
-/// Back substitution after `eliminate<1>`, with the penalty on the last rows. It moves u on a step.
-inline void substitute(const System& system, const Penalised& penalised, const Reduced& reduced) {
+/// Back substitution after `eliminate<1>` of `rows` rows, with the penalty on the last rows. It
+/// moves u on a step.
+///
+/// Beyond the innermost penalised row, the penalty gives the value of stopping to rounding. Those
+/// rows take that value outright, and so need not have been eliminated.
+inline void substitute(const System& system, const Penalised& penalised, const Reduced& reduced,
+                       Index rows) {
   const System s = system;
   const Penalised end = penalised;
   const Reduced in = reduced;
   for (std::size_t lane = 0; lane < lanes; ++lane) {
-    const Index neighbour = static_cast<Index>(end.innermost.of[lane]) - 1;
-    in.offset.at(neighbour, lane) += in.gain.at(neighbour, lane) * end.lift.of[lane];
+    const auto row = static_cast<Index>(end.innermost.of[lane]);
+    if (row >= rows) continue;
+    const double gap = simd::lane(end.gap(s.node[row], s.value[row]), lane);
+    in.offset.at(row, lane) = gap + give * (in.offset.at(row, lane) - gap);
+    in.gain.at(row, lane) *= give;
+    in.offset.at(row - 1, lane) += in.gain.at(row - 1, lane) * end.lift.of[lane];
   }
 
   Vec change{};
-  const auto commit = [&](Index i, Vec offset, Vec gain) {
-    change = offset + gain * change;
+  const auto commit = [&](Index i, Vec new_change) {
+    change = new_change;
     s.value.set(i, s.value[i] + change);
-    s.previous_change.set(i, change - s.claim[i]);
+    s.previous_change.set(i, change - s.claim_at(i));
   };
-  const Index first_penalised = s.size - end.depth<-1>(s.size);
   Index i = s.size - 1;
-  for (Vec row = simd::splat(static_cast<double>(i)); i >= first_penalised; --i, row -= 1.0) {
-    Vec offset = in.offset[i], gain = in.gain[i];
-    end.apply(row >= end.innermost.all(), s.node[i], s.value[i], offset, gain);
-    commit(i, offset, gain);
+  for (; i >= rows; --i) commit(i, end.gap(s.node[i], s.value[i]));
+  const Index first_penalised = s.size - end.depth<-1>(s.size);
+  for (Vec row = simd::splat(static_cast<double>(i)); i > first_penalised; --i, row -= 1.0) {
+    const simd::Mask beyond = row > end.innermost.all();
+    const Vec offset = beyond ? end.gap(s.node[i], s.value[i]) : in.offset[i];
+    commit(i, offset + (beyond ? Vec{} : in.gain[i]) * change);
   }
-  for (; i >= 0; --i) commit(i, in.offset[i], in.gain[i]);
+  for (; i >= 0; --i) commit(i, in.offset[i] + in.gain[i] * change);
 }
 
 }  // namespace DBUNDERPIN_TARGET
