@@ -93,18 +93,22 @@ TEST(pde_values_each_of_many_accounts_to_tolerance) {
 }
 
 TEST(pde_results_depend_on_neither_neighbours_nor_threads) {
-  const std::vector<Problem<ContinuousSchedule>> problems{
+  std::vector<Problem<ContinuousSchedule>> problems{
       {put, {100}},
       {with_leavers(Benchmark{.years = 12}, false), {0.2}},
       {Benchmark{.years = 10}.continuous(), {0}},
       {european(put), {90}},
       {with_leavers(Benchmark{.years = 20}, true), {0.3}}};
-  const pde::Settings settings{1e-4};
+  for (auto& problem : problems) problem.wants_boundary = true;
+  // Tight enough for later rungs, which share a vector with a lone problem's boundary.
+  const pde::Settings settings{1e-5};
   const std::vector<Solution> together = pde::solve(problems, settings, Execution(3));
   for (std::size_t i = 0; i < problems.size(); ++i) {
-    const Estimate alone = solve_one(problems[i], settings).estimates[0];
-    CHECK(together[i].estimates[0].value == alone.value);
-    CHECK(together[i].estimates[0].error == alone.error);
+    const Solution alone = solve_one(problems[i], settings);
+    CHECK(together[i].estimates[0].value == alone.estimates[0].value);
+    CHECK(together[i].estimates[0].error == alone.estimates[0].error);
+    CHECK(together[i].boundary.stop_above == alone.boundary.stop_above);
+    CHECK(together[i].boundary.stop_below == alone.boundary.stop_below);
   }
 }
 
