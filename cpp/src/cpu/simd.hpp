@@ -56,7 +56,14 @@ DBUNDERPIN_INLINE Vec load(const double* from) {
   return v;
 }
 
+DBUNDERPIN_INLINE Bits load(const std::uint64_t* from) {
+  Bits bits;
+  std::memcpy(&bits, from, sizeof bits);
+  return bits;
+}
+
 DBUNDERPIN_INLINE void store(double* to, Vec v) { std::memcpy(to, &v, sizeof v); }
+DBUNDERPIN_INLINE void store(std::uint64_t* to, Bits bits) { std::memcpy(to, &bits, sizeof bits); }
 DBUNDERPIN_INLINE Vec splat(double x) { return x - Vec{}; }
 DBUNDERPIN_INLINE Vec min(Vec a, Vec b) { return a < b ? a : b; }
 DBUNDERPIN_INLINE Vec max(Vec a, Vec b) { return a > b ? a : b; }

@@ -29,20 +29,33 @@ DBUNDERPIN_INLINE Vec exp(Vec x) {
   return reinterpret<Vec>(reinterpret<Bits>(mantissa) + (reinterpret<Bits>(shifted) << 52));
 }
 
+// A logarithm takes x as 2^power * mantissa, with the mantissa from sqrt(1/2) to sqrt(2).
+inline constexpr std::uint64_t root_half_bits = 0x3fe6'a09e'667f'3bcd;
+
+/// Has the power in its exponent field, and the mantissa's steps above sqrt(1/2) in the rest.
+DBUNDERPIN_INLINE Bits split_bits(Vec x) {
+  constexpr std::uint64_t one = 0x3ff0'0000'0000'0000;
+  return reinterpret<Bits>(x) + (one - root_half_bits);
+}
+
+DBUNDERPIN_INLINE Vec nearest_power(Vec x) {
+  constexpr std::uint64_t two_to_52 = 0x4330'0000'0000'0000;
+  return reinterpret<Vec>((split_bits(x) >> 52) | two_to_52) - (0x1p52 + 1023);
+}
+
+/// The s for which log(x) = nearest_power(x) ln 2 + 2 atanh(s). It is within 0.172 of 0.
+DBUNDERPIN_INLINE Vec atanh_argument(Vec x) {
+  constexpr std::uint64_t fraction = 0x000f'ffff'ffff'ffff;
+  const Vec mantissa = reinterpret<Vec>((split_bits(x) & fraction) + root_half_bits);
+  return (mantissa - 1.0) / (mantissa + 1.0);
+}
+
 /// For positive normal numbers. Zero gives about -709.
 DBUNDERPIN_INLINE Vec log(Vec x) {
-  constexpr std::uint64_t one = 0x3ff0'0000'0000'0000;
-  constexpr std::uint64_t root_half = 0x3fe6'a09e'667f'3bcd;
-  constexpr std::uint64_t fraction = 0x000f'ffff'ffff'ffff;
-  constexpr std::uint64_t two_to_52 = 0x4330'0000'0000'0000;
-
-  // x = 2^power * mantissa, with the mantissa from sqrt(1/2) to sqrt(2).
-  const Bits bits = reinterpret<Bits>(x) + (one - root_half);
-  const Vec power = reinterpret<Vec>((bits >> 52) | two_to_52) - (0x1p52 + 1023);
-  const Vec mantissa = reinterpret<Vec>((bits & fraction) + root_half);
+  const Vec power = nearest_power(x);
+  const Vec s = atanh_argument(x);
 
   // The series for 2 atanh(s).
-  const Vec s = (mantissa - 1.0) / (mantissa + 1.0);
   const Vec z = s * s;
   const Vec z2 = z * z;
   const Vec z4 = z2 * z2;

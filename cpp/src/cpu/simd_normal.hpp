@@ -1,6 +1,7 @@
 // The normal distribution on vectors: its density, its distribution function and its variates.
 #pragma once
 
+#include "cpu/simd_batch.hpp"
 #include "cpu/simd_math.hpp"
 
 namespace dbunderpin::simd {
@@ -77,7 +78,7 @@ DBUNDERPIN_INLINE Vec black_put(Vec forward, Vec strike, Vec d2, Vec deviation) 
 inline constexpr double log2_e = 0x1.71547652b82fep0;
 
 /// For powers from -1000 to 1000. That range needs no guards, so this takes half the time of `exp`.
-DBUNDERPIN_INLINE Vec two_to(Vec power) {
+DBUNDERPIN_INLINE Batch two_to(const Batch& powers) {
   // A Chebyshev fit of (2^r - 1) / r, for |r| up to 1/2.
   constexpr double series[] = {0.6931471805599462,     0.24022650695910075,
                                0.05550410866465167,    0.009618129107618665,
@@ -85,17 +86,20 @@ DBUNDERPIN_INLINE Vec two_to(Vec power) {
                                1.5252672924850737e-05, 1.3215451633221434e-06,
                                1.0205905413765595e-07, 7.070977866508138e-09};
   constexpr double round_to_whole = 0x1.8p52;
-  const Vec shifted = power + round_to_whole;
-  const Vec r = power - (shifted - round_to_whole);
-  const Vec mantissa = 1.0 + r * polynomial(series, r);
-  return reinterpret<Vec>(reinterpret<Bits>(mantissa) + (reinterpret<Bits>(shifted) << 52));
+  const Batch shifted = each([](Vec power) { return power + round_to_whole; }, powers);
+  const auto remainder = [](Vec power, Vec whole) { return power - (whole - round_to_whole); };
+  const Batch remainders = each(remainder, powers, shifted);
+  const auto scale = [](Vec r, Vec slope, Vec whole) {
+    return reinterpret<Vec>(reinterpret<Bits>(1.0 + r * slope) + (reinterpret<Bits>(whole) << 52));
+  };
+  return each(scale, remainders, polynomial(series, remainders), shifted);
 }
 
 /// exp(deviation * z - deviation^2 / 2), for |z| up to 9 and deviations up to 20. Good to a
 /// relative 2e-15 for deviations up to 1.
-DBUNDERPIN_INLINE Vec lognormal(Vec z, double deviation) {
+DBUNDERPIN_INLINE Batch lognormal(const Batch& normals, double deviation) {
   const double slope = deviation * log2_e;
-  return two_to(slope * z - slope * deviation / 2);
+  return two_to(each([&](Vec z) { return slope * z - slope * deviation / 2; }, normals));
 }
 
 /// From 1 up to 2, by the top 52 bits.
@@ -105,12 +109,28 @@ DBUNDERPIN_INLINE Vec one_to_two(Bits bits) {
 
 /// Box and Muller's transform of two random words into two independent normal variates, each
 /// within 1e-14 of the exact transform. Its halves run faster in loops of their own.
-DBUNDERPIN_INLINE Vec box_muller_square(Bits radius_bits) {
-  return -2.0 * log(2.0 - one_to_two(radius_bits));
+DBUNDERPIN_INLINE Batch box_muller_square(const Words& radius_words) {
+  // A Chebyshev fit of -4 atanh(s) / s in s^2, over the range of `atanh_argument`.
+  constexpr double series[] = {-4,
+                               -1.333333333333334,
+                               -0.7999999999979901,
+                               -0.5714285725195097,
+                               -0.4444442226959016,
+                               -0.36365778250523445,
+                               -0.30663443201112084,
+                               -0.2923289937008681};
+  const Batch uniforms = each([](Bits bits) { return 2.0 - one_to_two(bits); }, radius_words);
+  const Batch arguments = each([](Vec u) { return atanh_argument(u); }, uniforms);
+  const Batch ratios = polynomial(series, each([](Vec s) { return s * s; }, arguments));
+  const auto square = [](Vec u, Vec s, Vec ratio) {
+    return s * ratio - 2 * (ln2_high + ln2_low) * nearest_power(u);
+  };
+  return each(square, uniforms, arguments, ratios);
 }
 
 /// The angle covers half a turn, and the lowest bit of its word chooses which half.
-DBUNDERPIN_INLINE void box_muller(Vec square, Bits angle_bits, Vec& first, Vec& second) {
+DBUNDERPIN_INLINE void box_muller(const Batch& squares, const Words& angle_words, Batch& first,
+                                  Batch& second) {
   // Chebyshev fits of sin(pi t) / t and cos(pi t) in t^2, for |t| up to 1/2.
   constexpr double sine[] = {3.1415926535897927,    -5.1677127800497855,   2.5501640398618677,
                              -0.599264528825224,    0.08214587881631043,   -0.0073703643265304155,
@@ -124,10 +144,14 @@ DBUNDERPIN_INLINE void box_muller(Vec square, Bits angle_bits, Vec& first, Vec& 
                                0.0019295562724817132,
                                -0.00010456655338748738,
                                4.149564353942586e-06};
-  const Vec radius = reinterpret<Vec>(reinterpret<Bits>(sqrt(square)) ^ (angle_bits << 63));
-  const Vec t = one_to_two(angle_bits) - 1.5;
-  first = radius * polynomial(cosine, t * t);
-  second = (radius * t) * polynomial(sine, t * t);
+  const auto signed_root = [](Vec square, Bits bits) {
+    return reinterpret<Vec>(reinterpret<Bits>(sqrt(square)) ^ (bits << 63));
+  };
+  const Batch radii = each(signed_root, squares, angle_words);
+  const Batch angles = each([](Bits bits) { return one_to_two(bits) - 1.5; }, angle_words);
+  const Batch points = each([](Vec t) { return t * t; }, angles);
+  first = radii * polynomial(cosine, points);
+  second = radii * (angles * polynomial(sine, points));
 }
 
 }  // namespace DBUNDERPIN_TARGET

@@ -33,16 +33,6 @@ class Crew {
     return workspaces;
   }
 
-  /// Rows whose huge pages are each first touched by one thread. Threads that meet on a fresh page
-  /// would both wait while the system clears it.
-  Rows allocate(std::size_t count) const {
-    constexpr std::size_t rows_per_page = huge_page_bytes / sizeof(Row);
-    Rows rows(count);
-    team_.for_each(count / rows_per_page,
-                   [&](std::size_t page, std::size_t) { *rows[page * rows_per_page] = 0; });
-    return rows;
-  }
-
   /// Calls `add(block, worker, total)` for each block, and returns the sum of the totals.
   template <class Total, class Add>
   Total sum(const Total& zero, Add add) const {

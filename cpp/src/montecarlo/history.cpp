@@ -48,7 +48,7 @@ History::History(const Model& model, const Crew& crew, std::size_t budget)
       shape_(model.shape()),
       span_(choose_span(shape_, crew.paths(), budget)),
       checkpoints_(checkpoints_for(shape_, span_)),
-      window_(crew.allocate(slot(span_ + 1, 0))),
+      window_((span_ + 1) * crew.blocks() * shape_.state_rows),
       saved_rows_(checkpoints_ * crew.blocks() * (shape_.state_rows + shape_.scratch_rows)),
       saved_normals_(checkpoints_ * crew.blocks(), Normals(0, PathSet::valuation, 0)),
       scratch_(crew.equip<Rows>(shape_.scratch_rows)) {}

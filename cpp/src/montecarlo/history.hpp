@@ -5,6 +5,7 @@
 // dates.
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -36,8 +37,14 @@ class History {
   }
 
  private:
+  /// Blocks are stored in tiles, and a tile date by date. A thread then fills each fresh page
+  /// while it is still in the cache from being cleared, and reads a date back in long runs.
+  static constexpr std::size_t tile_blocks = 16;
+
   std::size_t slot(std::size_t offset, std::size_t block) const {
-    return (offset * crew_.blocks() + block) * shape_.state_rows;
+    const std::size_t first = block - block % tile_blocks;
+    const std::size_t width = std::min(tile_blocks, crew_.blocks() - first);
+    return (first * (span_ + 1) + offset * width + block - first) * shape_.state_rows;
   }
   double* checkpoint(std::size_t window, std::size_t block);
   void fill(std::size_t start, std::size_t block, double* scratch, Normals& normals);

@@ -11,9 +11,11 @@ constexpr std::size_t vectors = width / lanes;
 
 void words(Generators& generators, std::size_t rounds, std::uint64_t* out) {
   Bits a[vectors], b[vectors], c[vectors];
-  std::memcpy(a, generators.a, sizeof a);
-  std::memcpy(b, generators.b, sizeof b);
-  std::memcpy(c, generators.c, sizeof c);
+  for (std::size_t v = 0; v < vectors; ++v) {
+    a[v] = load(generators.a + v * lanes);
+    b[v] = load(generators.b + v * lanes);
+    c[v] = load(generators.c + v * lanes);
+  }
   Bits counter = Bits{} + generators.counter;
   for (std::size_t round = 0; round < rounds; ++round, counter += 1) {
     for (std::size_t v = 0; v < vectors; ++v) {
@@ -21,28 +23,25 @@ void words(Generators& generators, std::size_t rounds, std::uint64_t* out) {
       a[v] = b[v] ^ (b[v] >> 11);
       b[v] = c[v] + (c[v] << 3);
       c[v] = ((c[v] << 24) | (c[v] >> 40)) + word;
-      std::memcpy(out + round * width + v * lanes, &word, sizeof word);
+      store(out + round * width + v * lanes, word);
     }
   }
-  std::memcpy(generators.a, a, sizeof a);
-  std::memcpy(generators.b, b, sizeof b);
-  std::memcpy(generators.c, c, sizeof c);
+  for (std::size_t v = 0; v < vectors; ++v) {
+    store(generators.a + v * lanes, a[v]);
+    store(generators.b + v * lanes, b[v]);
+    store(generators.c + v * lanes, c[v]);
+  }
   generators.counter += rounds;
-}
-
-DBUNDERPIN_INLINE Bits load_words(const std::uint64_t* from) {
-  Bits bits;
-  std::memcpy(&bits, from, sizeof bits);
-  return bits;
 }
 
 void normals(const std::uint64_t* words, double* row) {
   constexpr std::size_t half = block_size / 2;
-  for (std::size_t i = 0; i < half; i += lanes)
-    store(row + i, box_muller_square(load_words(words + i)));
-  for (std::size_t i = 0; i < half; i += lanes) {
-    Vec first, second;
-    box_muller(load(row + i), load_words(words + half + i), first, second);
+  for (std::size_t i = 0; i < half; i += Batch::size) {
+    store(row + i, box_muller_square(load_batch(words + i)));
+  }
+  for (std::size_t i = 0; i < half; i += Batch::size) {
+    Batch first, second;
+    box_muller(load_batch(row + i), load_batch(words + half + i), first, second);
     store(row + i, first);
     store(row + half + i, second);
   }

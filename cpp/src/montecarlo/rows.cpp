@@ -7,9 +7,11 @@
 namespace dbunderpin::lsm {
 
 Rows::Rows(std::size_t count) : values_(nullptr, Release{}) {
-  const std::size_t bytes = count * sizeof(Row);
-  const bool large = bytes >= huge_page_bytes;
-  const std::align_val_t alignment{large ? huge_page_bytes : alignof(Row)};
+  constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
+  const bool large = count * sizeof(Row) >= huge_page_bytes;
+  const std::size_t unit = large ? huge_page_bytes : alignof(Row);
+  const std::size_t bytes = (count * sizeof(Row) + unit - 1) / unit * unit;
+  const std::align_val_t alignment{unit};
   values_ = {static_cast<double*>(::operator new(bytes, alignment)), Release{alignment}};
 #ifdef MADV_HUGEPAGE
   // Faulting small pages in one by one takes longer than simulating the paths that fill them.

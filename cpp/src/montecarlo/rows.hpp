@@ -20,8 +20,6 @@ struct alignas(64) Row {
   operator const double*() const { return values; }
 };
 
-inline constexpr std::size_t huge_page_bytes = std::size_t{2} << 20;
-
 /// Any number of rows, one after another, aligned and not initialised.
 class Rows {
  public:

@@ -41,15 +41,12 @@ void Simulation::run(double balance, double salary, std::uint64_t seed, const Pa
     const auto write = [&](std::size_t date, std::size_t first_path, std::size_t count,
                            const factors::Paths& paths) {
       const std::size_t start = date * paths_ + first_path;
-      const double pay = salary * rows[date].salary;
-      const double discount = rows[date].discount;
-      const double growth = salary / discount;
-      for (std::size_t i = 0; i < count; ++i) {
-        out.balance[start + i] = growth * paths.account[i] / paths.discount[i];
-      }
-      for (std::size_t i = 0; i < count; ++i) out.salary[start + i] = pay * paths.index[i];
-      for (std::size_t i = 0; i < count; ++i)
-        out.discount[start + i] = discount * paths.discount[i];
+      const WorkingRow& row = rows[date];
+      factors::path_kernels().report(paths,
+                                     {.count = count,
+                                      .account = {salary / row.discount, out.balance + start},
+                                      .index = {salary * row.salary, out.salary + start},
+                                      .discount = {row.discount, out.discount + start}});
     };
     return factors::record(*schedule, balance, paths_, seed, write, execution);
   }

@@ -137,10 +137,24 @@ struct Ring {
   std::size_t date;
 };
 
+/// Where one date of `count` paths is reported, and the unit of each amount.
+struct Report {
+  struct Column {
+    double unit;
+    double* values;
+  };
+  std::size_t count;
+  /// x / d, which is not discounted.
+  Column account;
+  Column index;
+  Column discount;
+};
+
 struct PathKernels {
   /// `normals` holds a row for each shock. `from` and `to` may be the same.
   void (*advance)(const Step& step, const double* normals, const Paths& from, const Paths& to);
   void (*observe)(const Pricing& pricing, const Paths& paths, const Ring& history, double* state);
+  void (*report)(const Paths& paths, const Report& report);
 };
 
 PathKernels path_kernels_for(cpu::Portable);

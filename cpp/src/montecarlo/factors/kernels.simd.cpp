@@ -9,32 +9,36 @@ using namespace simd;
 
 /// A row of exponents, each well within the range of a double, multiplies a row of values.
 void grow(const double* from, const double* exponents, double* to) {
-  for (std::size_t i = 0; i < block_size; i += lanes) {
-    store(to + i, load(from + i) * two_to(log2_e * load(exponents + i)));
+  for (std::size_t i = 0; i < block_size; i += Batch::size) {
+    const Batch powers = each([](Vec x) { return log2_e * x; }, load_batch(exponents + i));
+    store(to + i, load_batch(from + i) * two_to(powers));
   }
 }
 
-void advance(const Step& terms, const double* normals, const Paths& from, const Paths& to) {
+void advance(const Step& terms, const double* normals, const Paths& before, const Paths& after) {
   const Step step = terms;
+  const Paths from = before, to = after;
   const Period& period = step.period;
   alignas(64) double invested[block_size], returns[block_size];
   alignas(64) double discounting[block_size], rises[block_size];
   for (std::size_t i = 0; i < block_size; i += lanes) {
-    const auto shock = [&](Shock which) {
-      Vec total = period.root[which][0] * load(normals + i);
-      for (std::size_t k = 1; k <= which; ++k) {
+    const auto plus_shock = [&](Vec total, Shock which) {
+      for (std::size_t k = 0; k <= which; ++k) {
         total += period.root[which][k] * load(normals + k * block_size + i);
       }
       return total;
     };
     const Vec rate = load(from.rate + i);
     const Vec unit = load(from.discount + i) * load(from.index + i);
-    const Vec fall = period.discount_drift - period.duration * rate - shock(integral_shock);
+    const Vec fall = -plus_shock(period.duration * rate - period.discount_drift, integral_shock);
+    const Vec growth = plus_shock(splat(period.account_drift), account_shock);
+    const Vec rise = plus_shock(period.index_drift - period.index_carry * fall, index_shock);
+    const Vec next_rate = plus_shock(period.rate_drift + period.rate_decay * rate, rate_shock);
     store(invested + i, max(load(from.account + i) + step.deposit * unit, step.floor * unit));
-    store(returns + i, period.account_drift + shock(account_shock));
+    store(returns + i, growth);
     store(discounting + i, fall);
-    store(rises + i, period.index_drift + shock(index_shock) - period.index_carry * fall);
-    store(to.rate + i, period.rate_drift + period.rate_decay * rate + shock(rate_shock));
+    store(rises + i, rise);
+    store(to.rate + i, next_rate);
   }
   grow(invested, returns, to.account);
   grow(from.discount, discounting, to.discount);
@@ -180,8 +184,25 @@ void observe(const Pricing& pricing, const Paths& paths, const Ring& history, do
   write_coordinates(pricing, paths, sums, state);
 }
 
+/// In one loop, so that the division goes on while the stores wait for memory.
+void report(const Paths& paths, const Report& destination) {
+  const auto [accounts, rates, discounts, indexes] = paths;
+  const auto [count, account, index, discount] = destination;
+  std::size_t i = 0;
+  for (; i + lanes <= count; i += lanes) {
+    store(account.values + i, account.unit * load(accounts + i) / load(discounts + i));
+    store(index.values + i, index.unit * load(indexes + i));
+    store(discount.values + i, discount.unit * load(discounts + i));
+  }
+  for (; i < count; ++i) {
+    account.values[i] = account.unit * accounts[i] / discounts[i];
+    index.values[i] = index.unit * indexes[i];
+    discount.values[i] = discount.unit * discounts[i];
+  }
+}
+
 }  // namespace
 
-PathKernels path_kernels_for(Target) { return {advance, observe}; }
+PathKernels path_kernels_for(Target) { return {advance, observe, report}; }
 
 }  // namespace dbunderpin::factors

@@ -9,15 +9,16 @@ using namespace simd;
 
 DBUNDERPIN_INLINE Vec hinge(double knot, Vec x) { return max(knot - x, Vec{}); }
 
-DBUNDERPIN_INLINE Vec forward_of(const Period& period, const double* accounts) {
-  return (load(accounts) + period.deposit) * period.growth;
+DBUNDERPIN_INLINE Vec forward_of(const Period& period, Vec x) {
+  return (x + period.deposit) * period.growth;
 }
 
 void advance(const Period& terms, const double* accounts, const double* normals, double* next) {
   const Period period = terms;
-  for (std::size_t i = 0; i < block_size; i += lanes) {
-    store(next + i,
-          forward_of(period, accounts + i) * lognormal(load(normals + i), period.deviation));
+  const auto grown = [&](Vec x, Vec shock) { return forward_of(period, x) * shock; };
+  for (std::size_t i = 0; i < block_size; i += Batch::size) {
+    const Batch shocks = lognormal(load_batch(normals + i), period.deviation);
+    store(next + i, each(grown, load_batch(accounts + i), shocks));
   }
 }
 
@@ -164,7 +165,7 @@ void hinge_mean(const Hinges& hinges, const Period& period, const double* accoun
   const double deviation = period.deviation;
   alignas(64) double forwards[block_size], logs[block_size];
   for (std::size_t i = 0; i < block_size; i += lanes) {
-    store(forwards + i, forward_of(period, accounts + i));
+    store(forwards + i, forward_of(period, load(accounts + i)));
     store(logs + i, log(load(forwards + i)));
   }
 
@@ -196,7 +197,7 @@ void look_up_mean(const MeanTable& layout, const double* terms, const Period& ar
   const Vec last_position = splat(table.cells * (1 - 0x1p-52));
   alignas(64) double positions[block_size];
   for (std::size_t i = 0; i < block_size; i += lanes) {
-    const Vec forward = forward_of(period, accounts + i);
+    const Vec forward = forward_of(period, load(accounts + i));
     const Vec position = (log(forward) - table.start) * (1 / table.width);
     store(positions + i, min(max(position, Vec{}), last_position));
     store(out + i, table.fall * hinge(table.least_forward, forward));
