@@ -1,17 +1,30 @@
 #include "dbunderpin/lsm.hpp"
 
+#include <memory>
+
 #include "bindings.hpp"
+#include "montecarlo/rows.hpp"
 #include "pension/simulation.hpp"
 
 namespace dbunderpin::bindings {
 namespace {
 
+using PathArray = py::array_t<double, py::array::f_style>;
+
+/// NumPy leaves both ends of a large array on small pages, which are slow to fault in.
+PathArray path_array(std::size_t paths, std::size_t dates) {
+  auto rows = std::make_unique<lsm::Rows>(lsm::blocks_for(paths * dates));
+  const py::capsule owner(rows.get(), [](void* held) { delete static_cast<lsm::Rows*>(held); });
+  return PathArray({paths, dates}, (*rows.release())[0], owner);
+}
+
 py::tuple simulate(const pension::Basis& basis, const pension::Career& career, double balance,
                    double salary, std::size_t paths, std::uint64_t seed, std::size_t threads) {
   const pension::Simulation simulation(basis, career, paths);
   const std::vector<double> times = simulation.times();
-  const std::vector<std::size_t> shape{paths, times.size()};
-  py::array_t<double, py::array::f_style> balances(shape), salaries(shape), discounts(shape);
+  PathArray balances = path_array(paths, times.size());
+  PathArray salaries = path_array(paths, times.size());
+  PathArray discounts = path_array(paths, times.size());
   const pension::PathArrays out{balances.mutable_data(), salaries.mutable_data(),
                                 discounts.mutable_data()};
   without_gil(threads, [&](const Execution& execution) {
