@@ -33,7 +33,9 @@ def costs(threads):
 
 
 def test_importing_loads_no_tables_plots_or_command_line():
-    loaded = python("import sys, dbunderpin; print(*sys.modules)").stdout.split()
+    loaded = python(
+        "import sys; from dbunderpin import value, sweep; print(*sys.modules)"
+    ).stdout.split()
     assert "dbunderpin._core" in loaded
     assert not {"polars", "matplotlib", "typer", "rich", "jinja2", "distributed"} & set(loaded)
 

@@ -41,8 +41,8 @@ def _prepare_process() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    # Searching the imported modules for garbage, then and at exit, is much of a short run.
-    gc.freeze()
+    # Searching the modules for garbage, as they load and at exit, is much of a short run.
+    gc.set_threshold(500_000)
     atexit.register(gc.freeze)
 
 
