@@ -40,7 +40,7 @@ def findings() -> Iterator[Finding]:
             looped, worst = _loop_over_value(folder, members.head(LOOPED_MEMBERS))
             work = f"Census of {MEMBERS:,} in {unit}, CSV to CSV, every core"
             peer = f"a loop over `value`, scaled from {LOOPED_MEMBERS:,} members"
-            yield Race(work, seconds, peer, looped * MEMBERS, f"within {worst:.1g} of salary")
+            yield Race(work, peer, seconds, looped * MEMBERS, f"within {worst:.1g} of salary")
             yield Figure("Its peak memory", f"{peak / 1e9:.2f} GB")
 
 

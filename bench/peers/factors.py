@@ -7,7 +7,7 @@ from typing import Any
 
 import numba
 import numpy as np
-from harness import Figure, Finding, Race, best_seconds, duration
+from harness import Figure, Finding, Race, best_of_both, best_seconds, duration
 from numpy.typing import NDArray
 
 import dbunderpin as dbu
@@ -105,9 +105,8 @@ def path_race(count: int) -> Finding:
     )
     return Race(
         f"Paths of fund, salary and rates, {count:,} over {YEARS} years",
-        best_seconds(partial(our_paths, count)),
         "Numba",
-        best_seconds(partial(numba_paths, count)),
+        *best_of_both(partial(our_paths, count), partial(numba_paths, count)),
         f"mean discounted account {ours:.2f} and {theirs:.2f}",
     )
 

@@ -15,6 +15,14 @@ def best_seconds(work: Callable[[], object], *, budget: float = 1.0, least_runs:
     return min(times)
 
 
+def best_of_both(ours: Callable[[], object], theirs: Callable[[], object]) -> tuple[float, float]:
+    """The two take turns, so that a drift in the machine's speed favours neither."""
+    turns = [
+        [best_seconds(work, budget=0.25, least_runs=1) for work in (ours, theirs)] for _ in range(8)
+    ]
+    return min(turn[0] for turn in turns), min(turn[1] for turn in turns)
+
+
 def duration(seconds: float) -> str:
     return f"{seconds:.3g} s" if seconds >= 1 else f"{1e3 * seconds:.3g} ms"
 
@@ -24,8 +32,8 @@ class Race:
     """Our time against a peer's, for the same work at the same accuracy."""
 
     work: str
-    seconds: float
     peer: str
+    seconds: float
     peer_seconds: float
     accuracy: str
     """What each side achieved, such as their errors."""

@@ -7,7 +7,7 @@ from functools import partial
 import numba
 import numpy as np
 import QuantLib as ql  # noqa: N813
-from harness import Figure, Finding, Race, best_seconds, duration
+from harness import Figure, Finding, Race, best_of_both, best_seconds, duration
 from numpy.typing import NDArray
 
 import dbunderpin as dbu
@@ -118,14 +118,13 @@ def numba_loop(prices: NDArray[np.float64]) -> float:
 
 
 def plain_put_races() -> Iterator[Finding]:
-    ours = best_seconds(our_put)
     work = f"Plain LSM, a put with {DATES} dates, {PATHS:,} paths"
     peers = {"QuantLib": quantlib_put, "NumPy": numpy_put, "Numba": lambda: numba_loop(shocks())}
     for name, peer in peers.items():
         misses = f"{our_put() - PUT_VALUE:+.3f} and {peer() - PUT_VALUE:+.3f} from the true value"
-        yield Race(work, ours, name, best_seconds(peer), misses)
-    yield Figure(f"{work}, for each path-step", f"{1e9 * ours / (PATHS * DATES):.1f} ns")
-    yield Race(f"{work}, two threads", best_seconds(partial(our_put, 2)), "one", ours, "same bits")
+        yield Race(work, name, *best_of_both(our_put, peer), misses)
+    times = best_of_both(partial(our_put, 2), our_put)
+    yield Race(f"{work}, two threads", "one", *times, "same bits")
 
 
 def bermudan(method: dbu.LSM, threads: int = 1) -> dbu.Valuation:
@@ -141,8 +140,8 @@ def bounded_races() -> Iterator[Finding]:
     assert plain_reached is not None
     yield Race(
         "The annual Bermudan by LSM, to a standard error of 1e-4",
-        best_seconds(partial(bermudan, few)),
         "our plain LSM, scaled from a million paths",
+        best_seconds(partial(bermudan, few)),
         best_seconds(partial(bermudan, plain)) * (plain_reached / 1e-4) ** 2,
         f"standard error {reached:.0e} with {few.paths:,} paths",
     )
@@ -151,12 +150,12 @@ def bounded_races() -> Iterator[Finding]:
     found = bermudan(dbu.LSM())
     assert found.lower is not None
     assert found.upper is not None
-    one, two = (best_seconds(partial(bermudan, dbu.LSM(), threads)) for threads in (1, 2))
+    two, one = best_of_both(partial(bermudan, dbu.LSM(), 2), partial(bermudan, dbu.LSM(), 1))
     width = found.upper - found.lower
     yield Figure(
         work, duration(one), f"standard error {found.standard_error:.1e}, bounds {width:.1e} apart"
     )
-    yield Race(f"{work}, two threads", two, "one", one, "same bits")
+    yield Race(f"{work}, two threads", "one", two, one, "same bits")
 
 
 def findings() -> Iterator[Finding]:

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 import QuantLib as ql  # noqa: N813
-from harness import Figure, Finding, Race, best_seconds, duration
+from harness import Finding, Race, best_of_both
 
 sys.path.append(str(Path(__file__).parents[2] / "tests"))
 
@@ -45,12 +45,9 @@ def races(
         for method in (dbu.PDE(tolerance=tolerance) for tolerance in (1e-3, 1e-4, 1e-5))
         if abs(ours(method) - truth) <= 1e-5
     )
-    peer_seconds = best_seconds(theirs)
     for how, method in (("with an error bar of 1e-5", dbu.PDE()), ("tuned like the peer", loosest)):
         errors = f"errors {abs(ours(method) - truth):.0e} and {abs(theirs() - truth):.0e}"
-        yield Race(
-            f"{work}, {how}", best_seconds(partial(ours, method)), peer, peer_seconds, errors
-        )
+        yield Race(f"{work}, {how}", peer, *best_of_both(partial(ours, method), theirs), errors)
 
 
 def quantlib_put(nodes: int, steps: int) -> float:
@@ -107,13 +104,10 @@ def bermudan_underpin() -> Iterator[Race]:
     )
 
 
-def sweeps() -> Iterator[Figure]:
+def sweeps() -> Iterator[Race]:
     case = benchmark(timing="continuous")
     volatilities = [0.05 + k / 1000 for k in range(256)]
 
-    def seconds(threads: int) -> float:
-        return best_seconds(lambda: dbu.sweep(*case, threads=threads, fund_volatility=volatilities))
-
-    one, two = seconds(1), seconds(2)
-    yield Figure("A sweep of 256 continuous Bermudans to 1e-5", duration(one))
-    yield Figure("The same on two threads", f"{duration(two)}, {one / two:.2f}x as fast")
+    sweep = partial(dbu.sweep, *case, fund_volatility=volatilities)
+    times = best_of_both(partial(sweep, threads=2), partial(sweep, threads=1))
+    yield Race("A sweep of 256 continuous Bermudans, two threads", "one", *times, "same bits")

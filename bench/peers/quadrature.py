@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import partial
 
 import QuantLib as ql  # noqa: N813
-from harness import Figure, Finding, Race, best_seconds, duration
+from harness import Figure, Finding, Race, best_of_both, best_seconds, duration
 
 import dbunderpin as dbu
 
@@ -61,9 +61,8 @@ def underpin() -> Race:
     truth = ours(method=dbu.Quadrature(tolerance=1e-11)).option_value
     return Race(
         "30-year annual underpin, to 1e-8",
-        best_seconds(ours),
         "QuantLib's finite-difference Asian engine with Richardson extrapolation",
-        best_seconds(extrapolated_asian_call),
+        *best_of_both(ours, extrapolated_asian_call),
         f"errors {abs(ours().option_value - truth):.0e} "
         f"and {abs(extrapolated_asian_call() - truth):.0e}",
     )
