@@ -62,7 +62,7 @@ def annual(design: str) -> dict[str, list[Point]]:
 
 def underpin() -> dict[str, list[Point]]:
     truth = pension_value(dbu.Quadrature(tolerance=2e-12), design="underpin")()
-    grids = [(15, 25, 25), (30, 25, 50), (30, 50, 100), quadrature.ASIAN_GRID, (60, 100, 300)]
+    grids = [(15, 25, 25), (30, 25, 50), quadrature.ASIAN_GRID, (30, 50, 150), (60, 100, 300)]
     peer = [exact(partial(quadrature.extrapolated_asian_call, grid), truth) for grid in grids]
     return annual("underpin") | {"QuantLib, extrapolated": peer}
 

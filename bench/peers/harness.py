@@ -24,6 +24,8 @@ def best_of_both(ours: Callable[[], object], theirs: Callable[[], object]) -> tu
 
 
 def duration(seconds: float) -> str:
+    if seconds >= 100:
+        return f"{seconds:,.0f} s"
     return f"{seconds:.3g} s" if seconds >= 1 else f"{1e3 * seconds:.3g} ms"
 
 

@@ -20,7 +20,7 @@ BERMUDAN = dbu.Plan(
 )
 MEMBER = dbu.Member(years_to_retirement=YEARS)
 
-ASIAN_GRID = (30, 50, 150)
+ASIAN_GRID = (30, 50, 100)
 """Time steps, spot nodes and average nodes: the quickest of some twenty grids that reaches 1e-5."""
 
 

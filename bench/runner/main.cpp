@@ -32,7 +32,7 @@ void report(const Measurement& measurement, dbunderpin::InstructionSet set, std:
     units = measurement.run(execution);
     best = std::min(best, std::chrono::duration<double>(Clock::now() - start).count());
   }
-  std::printf("%-44s %-9s %7zu %10.3f %10.3f  %s\n", measurement.name.c_str(),
+  std::printf("%-50s %-9s %7zu %10.3f %10.3f  %s\n", measurement.name.c_str(),
               std::string(name(set)).c_str(), threads, 1e3 * best, 1e9 * best / units,
               measurement.unit.c_str());
 }
@@ -49,7 +49,7 @@ bool add(Measurement measurement) {
 int main(int argc, char** argv) {
   const std::string filter = argc > 1 ? argv[1] : "";
   const std::size_t cores = std::max(1U, std::thread::hardware_concurrency());
-  std::printf("%-44s %-9s %7s %10s %10s  %s\n", "work", "cpu", "threads", "ms", "ns", "per");
+  std::printf("%-50s %-9s %7s %10s %10s  %s\n", "work", "cpu", "threads", "ms", "ns", "per");
   for (const auto& measurement : bench::measurements()) {
     if (measurement.name.find(filter) == std::string::npos) continue;
     for (const auto set : dbunderpin::available_instruction_sets()) {
